@@ -1,0 +1,1 @@
+"""What solar power is worth, from one roof to the German-Austrian market."""

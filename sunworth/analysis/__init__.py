@@ -1,0 +1,1 @@
+"""Metrics, finance, plots and the report."""

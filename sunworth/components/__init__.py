@@ -1,0 +1,1 @@
+"""The parts a scenario is built from: frozen, validated, with units in their names."""

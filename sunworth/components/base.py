@@ -1,0 +1,87 @@
+"""What all components share: the frozen base class and the common field types."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    SerializationInfo,
+    ValidationInfo,
+    WithJsonSchema,
+)
+
+from sunworth.data.inputs import InMemory
+from sunworth.errors import suggestion
+
+
+class Component(BaseModel):
+    """A frozen set of keys. The docstring under each field becomes its reference entry."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    def __hash__(self) -> int:
+        return hash((type(self), self.model_dump_json()))
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return ((name, value) for name, value in self if name in self.model_fields_set)
+
+
+def _source(value: Any, info: ValidationInfo) -> Path | InMemory:
+    if isinstance(value, InMemory):
+        return value
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return InMemory(value)
+    if not isinstance(value, str | Path):
+        raise ValueError("must be the path of a file")
+    folder = (info.context or {}).get("folder", Path())
+    return (folder / Path(value).expanduser()).absolute()
+
+
+def _dump_source(source: Path | InMemory, info: SerializationInfo) -> Any:
+    return str(source) if info.mode_is_json() else source
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        european = sorted(zone for zone in available_timezones() if zone.startswith("Europe/"))
+        raise ValueError(f"unknown time zone. {suggestion(name, ['UTC', *european])}") from None
+    return name
+
+
+def _share(value: float) -> float:
+    if not 0 <= value <= 1:
+        mend = f" For {value:g} %, write {value / 100:g}." if 1 < value <= 100 else ""
+        raise ValueError(f"must be a fraction from 0 to 1, not {value:g}.{mend}")
+    return value
+
+
+# Every file in a scenario has this type: that is how a run finds, checksums and ships it.
+File = Annotated[
+    Path | InMemory,
+    PlainValidator(_source),
+    PlainSerializer(_dump_source),
+    WithJsonSchema({"type": "string", "format": "path"}),
+]
+Timezone = Annotated[str, AfterValidator(_zone)]
+# Strict, so that `true` is never taken for 1.
+Number = Annotated[float, Field(strict=True)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, AfterValidator(_share)]
+Efficiency = Annotated[Positive, AfterValidator(_share)]

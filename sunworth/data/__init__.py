@@ -1,0 +1,1 @@
+"""The time axis, file readers, weather, load profiles and bundled reference data."""

@@ -1,0 +1,28 @@
+"""A series as it was understood, in the project's units and time convention."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+# `pv` stands for any generation: a power, or output per unit of capacity.
+Quantity = Literal["load", "pv", "price", "irradiance", "temperature", "wind_speed"]
+Unit = Literal["kW", "kW/kWp", "EUR/MWh", "W/m2", "degC", "m/s"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Interval means on a regular, zone-aware UTC index of interval starts; NaN marks a gap."""
+
+    name: str
+    values: pd.Series
+    step: pd.Timedelta
+    unit: Unit
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return self.values.index[0]
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.values.index[-1] + self.step

@@ -1,0 +1,1 @@
+"""Exact fast kernels, battery controllers and forecasts: arrays in, arrays out."""

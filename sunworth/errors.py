@@ -1,0 +1,46 @@
+"""The two ways a run can fail: bad input, and a solve without an optimum."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple, Self
+
+
+class Fault(NamedTuple):
+    """One thing wrong with the input. `key` is dotted; `place` is `file:line` once known."""
+
+    message: str
+    key: str = ""
+    place: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.place, self.key, self.message) if part)
+
+
+class InputError(ValueError):
+    """A scenario or a file is wrong. The message names the place and the mend."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.faults = [Fault(message, key)]
+
+    @classmethod
+    def of(cls, faults: Iterable[Fault]) -> Self:
+        """Several faults, reported together and each once."""
+        error = cls("")
+        error.faults = list(dict.fromkeys(faults))
+        error.args = (str(error),)
+        return error
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class SolveError(RuntimeError):
+    """The solver found no optimum, so there is no result."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `known`, or lists them where none is near."""
+    names = [str(name) for name in known]
+    nearest = get_close_matches(word, names, n=1)
+    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {', '.join(names)}."

@@ -1,0 +1,1 @@
+"""One PyPSA network per problem, and solving it."""

@@ -1,0 +1,77 @@
+"""Starting and solving a PyPSA network, with its traps closed."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from sunworth.data.timeaxis import TimeAxis
+from sunworth.errors import InputError, SolveError
+
+if TYPE_CHECKING:
+    import pypsa
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Keep PyPSA and linopy offline and silent for a while, leaving the user's settings alone."""
+    import pypsa
+
+    loggers = [logging.getLogger(name) for name in ("pypsa", "linopy")]
+    levels = [logger.level for logger in loggers]
+    # PyPSA calls logging.basicConfig, which does nothing while the root has a handler.
+    placeholder = logging.NullHandler()
+    logging.root.addHandler(placeholder)
+    for logger in loggers:
+        logger.setLevel(logging.ERROR)
+    try:
+        with (
+            pypsa.option_context("general.allow_network_requests", False),
+            warnings.catch_warnings(),
+        ):
+            warnings.simplefilter("ignore", FutureWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)
+            yield
+    finally:
+        logging.root.removeHandler(placeholder)
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":
+    """An empty network on naive UTC snapshots, each weighted by its length in hours."""
+    import pypsa
+
+    with quiet():
+        network = pypsa.Network(name=name)
+        network.set_snapshots(axis.naive.rename("snapshot"))
+        network.snapshot_weightings.loc[:, :] = axis.step_hours
+    network.meta = {"timezone": axis.timezone}
+    return network
+
+
+def optimize(network: "pypsa.Network", **options: Any) -> None:
+    """`network.optimize` on HiGHS, raising where PyPSA would only return a status."""
+    with quiet():
+        _, condition = network.optimize(
+            solver_name="highs",
+            io_api="direct",
+            log_to_console=False,
+            include_objective_constant=False,
+            **options,
+        )
+    if condition != "optimal":
+        raise SolveError(f"HiGHS found no optimum for the {network.name} network: {condition}.")
+
+
+def require_solved(network: "pypsa.Network", axis: TimeAxis) -> None:
+    """Refuse a network, handed back by a user, that holds no solution on `axis`."""
+    if not network.snapshots.equals(axis.naive):
+        raise InputError(f"the network's snapshots are not the scenario's, {axis}.")
+    with quiet():
+        model = network.model
+    if model is not None and model.termination_condition not in ("optimal", ""):
+        raise SolveError(f"the network's last solve ended as {model.termination_condition}.")
+    if network.generators_t.p.empty:
+        raise InputError("the network holds no solution. Call network.optimize() first.")

@@ -1,0 +1,1 @@
+"""The scenario schema, the studies, sweeps, results and bundled examples."""

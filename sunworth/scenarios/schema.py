@@ -1,0 +1,51 @@
+"""The keys that every scenario has."""
+
+import re
+from functools import lru_cache
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import Field, field_validator
+
+from sunworth.components.base import Component, Timezone
+
+
+@lru_cache
+def _duration(text: str) -> pd.Timedelta:
+    match = re.fullmatch(r"(\d{1,4}) ?(min|h)", text)
+    minutes = int(match[1]) * (60 if match[2] == "h" else 1) if match else 0
+    if minutes < 1 or 60 % minutes:
+        raise ValueError(f"must divide an hour, such as 1min, 15min or 1h, not {text}")
+    return pd.Timedelta(minutes=minutes)
+
+
+class Scenario(Component):
+    """Keys of every scenario."""
+
+    study: str
+    """The question asked, which decides the other keys."""
+    name: str | None = Field(default=None, coerce_numbers_to_str=True)
+    """A title for the report."""
+    timezone: Timezone = "Europe/Berlin"
+    """The local clock, which tariffs, load profiles and plots follow."""
+    step: str | None = None
+    """Length of a time step, such as `15min` or `1h`. Left out, the study chooses."""
+    engine: Literal["auto", "highs", "kernel"] = "auto"
+    """`highs` solves the network; `kernel` is an exact short cut; `auto` picks."""
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    """Dotted keys to vary, each with a list, `{start, stop, step}`, or values by label."""
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Named sets of dotted keys to change; they form the dimension `variant`."""
+    keep: Literal["auto", "all", "summary"] | tuple[str, ...] = "auto"
+    """Variables to keep beside the summary. `auto` keeps all for up to 64 cases, else none."""
+
+    @field_validator("step")
+    @classmethod
+    def _check_step(cls, step: str | None) -> str | None:
+        if step is not None:
+            _duration(step)
+        return step
+
+    @property
+    def step_length(self) -> pd.Timedelta | None:
+        return None if self.step is None else _duration(self.step)

@@ -1,0 +1,70 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.validation.page import Page
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=25,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--validation-page", type=Path, help="write the validation figures here")
+
+
+def pytest_configure(config):
+    path = config.getoption("--validation-page")
+    if path and not hasattr(config, "workerinput"):
+        config.pluginmanager.register(Page(path))
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of third-party series, which cannot ship with the project."""
+    folder = os.environ.get("SUNWORTH_TEST_DATA")
+    if not folder:
+        pytest.skip("SUNWORTH_TEST_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture
+def figure(request):
+    """Hold a figure to its tolerance, and give it a row on the validation page.
+
+    The module's docstring is the section: a title, a blank line, then the source and method.
+    Numbers are shown by `format`. `met=None` only reports. A known miss is declared with
+    `miss=True` and a reason, and fails the test once it is no miss.
+    """
+
+    def record(name, *, published, ours, accept, met, why="", format=",.4g", miss=False):
+        def text(value, sign=""):
+            return value if isinstance(value, str) else f"{value:{sign}{format}}"
+
+        numeric = not isinstance(published, str) and not isinstance(ours, str)
+        row = {
+            "section": request.module.__doc__,
+            "order": [request.node.location[0], request.node.location[1]],
+            "cells": [
+                name,
+                text(published),
+                text(ours),
+                text(ours - published, "+") if numeric else "",
+                accept,
+                "reported" if met is None else "met" if met else "**missed**",
+                why,
+            ],
+        }
+        request.node.user_properties.append(("figure", row))
+        assert why or not miss, "a miss needs its reason"
+        assert met is None or bool(met) != miss, f"{name}: {text(ours)}, accept {accept}"
+
+    return record
