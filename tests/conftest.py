@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from sunworth.cli import main
+from sunworth.scenarios import studies
 from tests.validation.page import Page
 
 settings.register_profile(
@@ -68,3 +70,24 @@ def figure(request):
         assert met is None or bool(met) != miss, f"{name}: {text(ours)}, accept {accept}"
 
     return record
+
+
+@pytest.fixture
+def toy(monkeypatch):
+    """Makes `study: toy` known, and gives its smallest scenario."""
+    monkeypatch.setattr(
+        studies, "__path__", [*studies.__path__, str(Path(__file__).parent / "studies")]
+    )
+    return {"study": "toy", "eur_per_kwh": 0.25}
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command line in this process, and gives exit status, output and errors."""
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return (stop.value.code, *capfd.readouterr())
+
+    return call

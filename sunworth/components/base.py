@@ -31,6 +31,7 @@ class Component(BaseModel):
         allow_inf_nan=False,
         use_attribute_docstrings=True,
         defer_build=True,
+        validate_default=True,
     )
 
     def __hash__(self) -> int:

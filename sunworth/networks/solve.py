@@ -46,7 +46,7 @@ def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":
     with quiet():
         network = pypsa.Network(name=name)
         network.set_snapshots(axis.naive.rename("snapshot"))
-        network.snapshot_weightings.loc[:, :] = axis.step_hours
+        network.snapshot_weightings = network.snapshot_weightings * axis.step_hours
     network.meta = {"timezone": axis.timezone}
     return network
 

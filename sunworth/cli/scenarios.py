@@ -1,0 +1,103 @@
+"""The commands that list, write, run and compare scenarios."""
+
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from sunworth import notes
+from sunworth.cli import terminal
+from sunworth.errors import InputError
+from sunworth.scenarios import catalogue
+
+
+def examples() -> None:
+    """List the bundled examples."""
+    found = catalogue.examples()
+    for name, description in found.items():
+        print(f"{name:{max(map(len, found))}}  {description}")
+
+
+def new(
+    example: Annotated[str, Argument(help="A name from `sunworth examples`.")],
+    file: Annotated[Path | None, Argument(help="Where to write; EXAMPLE.yaml by default.")] = None,
+) -> None:
+    """Write an example out as a commented scenario file."""
+    content = catalogue.example_path(example).read_bytes()
+    file = file or Path(f"{example}.yaml")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("xb") as stream:
+            stream.write(content)
+    except OSError as error:
+        raise InputError(f"cannot write {file}: {error.strerror}. Name another file.") from None
+    print(f"Wrote {file}. Edit it, then: sunworth run {file} --out results")
+
+
+def run(
+    scenario: Annotated[str, Argument(help="A scenario file, or an example's name.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save netCDF, CSV and the report here.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Solve a scenario and show its summary."""
+    from sunworth.analysis import tables
+    from sunworth.scenarios import runner, storage
+
+    overrides = dict(map(_setting, settings or []))
+    if out:
+        storage.check_writable(out)
+    with terminal.stdout_reserved(), notes.collect() as made:
+        with terminal.progress_bar("Solving") as advance:
+            result = runner.run(scenario, overrides=overrides, progress=advance)
+        terminal.print_notes(made)
+        if out:
+            with terminal.progress_bar("Writing"):
+                result.save(out)
+    if as_json:
+        rows = result.summary.to_dict("records")
+        print(json.dumps([{k: _or_null(v) for k, v in row.items()} for row in rows], indent=2))
+    else:
+        terminal.print_table(tables.overview(result.dataset), result.dataset.attrs["title"])
+    saved = f"Report: {out / 'report.html'}" if out else "Add --out DIR to save data and plots."
+    print(saved, file=sys.stderr)
+
+
+def compare(
+    folders: Annotated[list[Path], Argument(metavar="DIR DIR...", help="Folders of saved runs.")],
+) -> None:
+    """Show results side by side, with the inputs that differ."""
+    from sunworth.scenarios.comparison import differing_inputs, side_by_side
+    from sunworth.scenarios.result import open_result
+
+    if len(folders) < 2:
+        raise InputError("compare needs two or more result folders.")
+    results = {str(folder): open_result(folder) for folder in folders}
+    differences = differing_inputs(results)
+    if differences.empty:
+        print("The inputs are the same.")
+    else:
+        terminal.print_table(differences, "Inputs that differ", numbers=False)
+    print()
+    terminal.print_table(side_by_side(results), "Results")
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    from sunworth.scenarios.yamlfile import parse
+
+    key, equals, value = text.partition("=")
+    if not key.strip() or not equals:
+        raise InputError(f"--set {text}: write it as dotted.key=value.")
+    return key.strip(), parse(value, f"--set {key}")
+
+
+def _or_null(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,83 @@
+"""Tables on standard output; progress and notes on standard error."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from typing import TYPE_CHECKING
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from sunworth.notes import Note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 64
+
+
+def print_table(frame: "pd.DataFrame", title: str = "", numbers: bool = True) -> None:
+    """Print text cells. Numbers are never cut short: a wide table outgrows the terminal."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    labels = [str(name or "") for name in frame.index.names]
+    rows = frame.head(_MOST_ROWS).reset_index(allow_duplicates=True).astype(str).to_numpy()
+    console, needed = Console(), 0
+    for at, name in enumerate([*labels, *map(str, frame.columns)]):
+        is_label = at < len(labels)
+        if numbers:
+            width = max(len(text) for text in [*name.split(), *rows[:, at], " "])
+            table.add_column(Text(name), justify="left" if is_label else "right", width=width)
+            needed += width + 2
+        else:
+            table.add_column(Text(name), overflow="fold", no_wrap=is_label)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console.width = max(console.width, needed)
+    if title:
+        console.print(Text(title, style="bold"))
+    console.print(table)
+    if len(frame) > _MOST_ROWS:
+        console.print(f"... and {len(frame) - _MOST_ROWS:,} more rows.")
+
+
+def print_notes(notes: Iterable[Note]) -> None:
+    console = Console(stderr=True, soft_wrap=True)
+    for level, text in notes:
+        is_warning = level == "warning"
+        prefix = "Warning" if is_warning else "Assumed"
+        console.print(Text(f"{prefix}: {text}", style="yellow" if is_warning else "dim"))
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Yields a function that takes the steps done and their total."""
+    console = Console(stderr=True)
+    with progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def stdout_reserved() -> Iterator[None]:
+    """Send whatever libraries print, from C too, to standard error."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)

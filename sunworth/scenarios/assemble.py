@@ -1,0 +1,84 @@
+"""Joining solved cases into one Dataset, with a dimension per swept key."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sunworth.analysis.columns import Column
+from sunworth.scenarios.study import Study
+from sunworth.scenarios.sweep import Grid
+
+_COMMON = {
+    "engine": Column("Engine", "1"),
+    "solve_seconds": Column("Solve time", "s", ".3f"),
+}
+# Longest first, so that `eur_per_kwh` is not read as `kwh`.
+_UNIT_SUFFIXES = {
+    "kw_per_kwp": "kW/kWp",
+    "eur_per_kwh": "EUR/kWh",
+    "eur_per_mwh": "EUR/MWh",
+    "eur_per_kwp": "EUR/kWp",
+    "kwh_per_kwp": "kWh/kWp",
+    "kw_per_kwh": "kW/kWh",
+    "eur_per_kw": "EUR/kW",
+    "eur_per_t": "EUR/t",
+    "tilt": "degree",
+    "azimuth": "degree",
+    "years": "year",
+} | {unit.lower(): unit for unit in ("kWp", "kWh", "kW", "MWh", "MW", "GWh", "GW", "TWh", "EUR")}
+
+
+@dataclass(frozen=True)
+class Solved:
+    """What is kept of one case."""
+
+    summary: Mapping[str, float | str]
+    details: xr.Dataset | None
+
+
+def assemble(grid: Grid, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
+    """`cases` come in the order of `grid.positions()`."""
+    dims = [dimension.name for dimension in grid.dimensions]
+    dataset = xr.Dataset(
+        coords={d.name: (d.name, d.labels, {"units": _units(d.name)}) for d in grid.dimensions}
+    )
+    names = dict.fromkeys(name for case in cases for name in case.summary if name not in dims)
+    columns = sorted(names, key=lambda name: name in _COMMON)
+    for name in columns:
+        values = _stacked([case.summary.get(name) for case in cases]).reshape(grid.shape)
+        dataset[name] = dims, values, (_COMMON.get(name) or study.columns(name)).attrs
+    dataset.attrs["summary_columns"] = " ".join(columns)
+
+    kept = [case.details for case in cases if case.details is not None]
+    aligned = iter(xr.align(*kept, join="outer", copy=False))
+    nothing = xr.Dataset()
+    details = [nothing if case.details is None else next(aligned) for case in cases]
+    firsts = {name: part[name] for part in details for name in part.data_vars if name not in dims}
+    for variable, first in firsts.items():
+        values = _stacked([p[variable].values if variable in p else None for p in details])
+        dataset[variable] = xr.DataArray(
+            values.reshape(grid.shape + first.shape),
+            dims=[*dims, *first.dims],
+            coords=first.coords,
+            attrs=first.attrs,
+        )
+    if "time" in dataset.coords:
+        dataset["time"].attrs = {"standard_name": "time", "long_name": "Interval start, UTC"}
+    return dataset
+
+
+def _stacked(values: list[Any]) -> np.ndarray:
+    """One array of all cases; those without the value get NaN, or empty text."""
+    sample = np.asarray(next(value for value in values if value is not None))
+    if any(value is None for value in values):
+        blank = np.full(sample.shape, "" if sample.dtype.kind in "UO" else np.nan)
+        values = [blank if value is None else value for value in values]
+    return np.array(values)
+
+
+def _units(key: str) -> str:
+    name = "_" + key.replace(".", "_")
+    return next((unit for end, unit in _UNIT_SUFFIXES.items() if name.endswith(f"_{end}")), "1")

@@ -1,0 +1,62 @@
+"""The attributes that say where a result came from."""
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from sunworth.data.inputs import InMemory, Inputs
+from sunworth.errors import InputError
+from sunworth.notes import Note
+from sunworth.scenarios.schema import Scenario
+from sunworth.scenarios.storage import FORMAT_VERSION
+from sunworth.scenarios.sweep import Grid
+
+_LIBRARIES = ("sunworth", "pypsa", "linopy", "highspy", "pvlib", "numpy", "pandas", "xarray")
+
+
+def files_in(value: Any, key: str = "") -> Iterator[tuple[str, Path | InMemory]]:
+    """Every file that a scenario names, with its dotted key."""
+    if isinstance(value, Path | InMemory):
+        yield key, value
+    elif isinstance(value, BaseModel | dict | tuple | list):
+        is_sequence = isinstance(value, tuple | list)
+        for name, item in enumerate(value) if is_sequence else dict(value).items():
+            yield from files_in(item, f"{key}.{name}".lstrip("."))
+
+
+def attributes(grid: Grid, first: Scenario, inputs: Inputs, notes: Sequence[Note]) -> dict:
+    return {
+        "Conventions": "CF-1.11",
+        "title": first.name or grid.source.study.title,
+        "source": f"sunworth {version('sunworth')}",
+        "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} solved by sunworth",
+        "format_version": FORMAT_VERSION,
+        "study": first.study,
+        "timezone": first.timezone,
+        "scenario": _json(_resolved(grid)),
+        "input_checksums": _json(inputs.checksums),
+        "versions": _json({name: version(name) for name in _LIBRARIES}),
+        "notes": _json([note._asdict() for note in notes]),
+    }
+
+
+def _resolved(grid: Grid) -> dict[str, Any]:
+    """The scenario with its defaults filled in, and each swept key at its first value."""
+    given = grid.source.data
+    swept = [d for d in grid.dimensions if d.name != "variant"]
+    try:
+        base = Grid(grid.source, swept).case((0,) * len(swept))
+    except InputError:
+        # Only its variants make this scenario whole.
+        return given
+    varied = {key: given.get(key) or {} for key in ("sweep", "variants")}
+    return base.model_dump(mode="json", by_alias=True) | varied
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, default=str, ensure_ascii=False)

@@ -1,0 +1,96 @@
+"""The result of a run, in memory or opened from a folder."""
+
+import json
+from collections.abc import Callable
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import xarray as xr
+
+from sunworth.analysis import tables
+from sunworth.analysis.section import Section
+from sunworth.errors import InputError
+from sunworth.notes import Note
+from sunworth.scenarios import storage
+from sunworth.scenarios.study import get_study
+
+if TYPE_CHECKING:
+    import pypsa
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """What `run` and `open_result` return. `dataset` holds everything; the rest are views of it."""
+
+    def __init__(
+        self, dataset: xr.Dataset, network: "Callable[[], pypsa.Network] | None" = None
+    ) -> None:
+        self.dataset = dataset
+        self._network = network
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """One row per case: the swept keys, then the study's figures."""
+        return tables.summary(self.dataset)
+
+    @property
+    def scenario(self) -> dict[str, Any]:
+        """The scenario that was run, with its defaults filled in."""
+        return json.loads(self.dataset.attrs["scenario"])
+
+    @property
+    def notes(self) -> list[Note]:
+        """Every assumption, repair and warning, as `(level, text)`."""
+        return [Note(**note) for note in json.loads(self.dataset.attrs["notes"])]
+
+    @cached_property
+    def network(self) -> "pypsa.Network":
+        """The network holding the solution of a single case, whichever engine found it."""
+        if self._network is None:
+            raise InputError(
+                "this result has no network, which only a single case keeps. Run the case "
+                "alone: sunworth.run(scenario, overrides={swept key: value})."
+            )
+        return self._network()
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's plots by name, as matplotlib figures."""
+        from sunworth.analysis.style import styled
+
+        with styled():
+            return {part.name: part.figure() for part in self._sections() if part.figure}
+
+    def save(self, folder: str | Path) -> None:
+        """Write `results.nc`, `summary.csv`, `report.html` and, for one case, `network.nc`."""
+        from sunworth.analysis.report import write_report
+
+        writers: dict[str, storage.Writer] = {
+            storage.RESULTS: partial(storage.write_dataset, self.dataset),
+            "summary.csv": partial(storage.write_csv, self.summary),
+            "report.html": partial(write_report, self.dataset, self._sections()),
+        }
+        if self._network is not None:
+            writers[storage.NETWORK] = partial(storage.write_network, self.network)
+        storage.write_folder(Path(folder), writers)
+
+    def _sections(self) -> list[Section]:
+        return list(get_study(self.dataset.attrs["study"]).sections(self.dataset))
+
+    def __repr__(self) -> str:
+        table = tables.overview(self.dataset).to_string(max_rows=40)
+        return f"<Result: {self.dataset.attrs['title']}>\n{table}"
+
+    def _repr_html_(self) -> str:
+        return tables.overview(self.dataset).to_html(max_rows=60)
+
+
+def open_result(path: str | Path) -> Result:
+    """Open a saved result from its folder, or from its `results.nc`."""
+    path = Path(path)
+    file = path if path.is_file() else path / storage.RESULTS
+    dataset = storage.read_dataset(file)
+    network = file.absolute().with_name(storage.NETWORK)
+    has_network = file.name == storage.RESULTS and network.is_file()
+    return Result(dataset, partial(storage.read_network, network) if has_network else None)

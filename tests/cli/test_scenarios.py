@@ -1,0 +1,53 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def home(toy, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "home.yaml").write_text("study: toy\neur_per_kwh: 0.25\n")
+    return "home.yaml"
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "sunworth", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"pypsa", "numpy", "pandas"}
+
+
+def test_json_is_all_that_standard_output_holds(cli, home):
+    status, out, _ = cli("run", home, "--json", "--set", "sweep.kettle.power_kw=[1, 2]")
+    assert status == 0
+    assert [(row["kettle.power_kw"], row["bill_eur"]) for row in json.loads(out)] == [
+        (1, 6),
+        (2, 12),
+    ]
+
+
+def test_bad_input_exits_with_2(cli, home):
+    status, out, err = cli("run", home, "--set", "ketle.duty=1")
+    assert (status, out) == (2, "")
+    assert "ketle: unknown key. Did you mean kettle?" in err
+
+
+def test_a_failed_solve_exits_with_1_and_writes_no_result(cli, home, tmp_path):
+    status, _, err = cli("run", home, "--set", "kettle.power_kw=broken", "--out", "out")
+    assert status == 1
+    assert "the kettle is broken" in err
+    assert not (tmp_path / "out" / "results.nc").exists()
+
+
+def test_compare_shows_figures_and_only_the_inputs_that_differ(cli, home):
+    cli("run", home, "--out", "a")
+    cli("run", home, "--out", "b", "--set", "kettle.power_kw=3")
+    status, out, _ = cli("compare", "a", "b")
+    rows = [line.split() for line in out.splitlines()]
+    assert status == 0
+    assert ["kettle.power_kw", "1.0", "3.0"] in rows
+    assert ["Bill", "(EUR)", "6.00", "18.00"] in rows
+    assert "eur_per_kwh" not in out
