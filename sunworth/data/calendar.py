@@ -39,7 +39,7 @@ def is_holiday(axis: TimeAxis, country: str, subdivision: str | None = None) -> 
 
 def weekday_types(local: pd.DatetimeIndex) -> NDArray[np.int64]:
     """WORKDAY, SATURDAY or SUNDAY, by the day of the week alone."""
-    return np.maximum(local.dayofweek.to_numpy(np.int64) - 4, WORKDAY)
+    return np.maximum(local.day_of_week.to_numpy(np.int64) - 4, WORKDAY)
 
 
 def day_types(axis: TimeAxis, country: str) -> NDArray[np.int64]:

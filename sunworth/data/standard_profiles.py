@@ -71,7 +71,7 @@ def _year(name: str, year: int, timezone: str, country: str) -> Floats:
     axis, dates = _dates(year, timezone, country)
     values = tabulated(name, *dates)
     if name in DYNAMISED:
-        values = values * dynamisation(axis.local.dayofyear.to_numpy())
+        values = values * dynamisation(axis.local.day_of_year.to_numpy())
     return values * ANNUAL_KWH / (values.sum() * (QUARTER_HOUR / HOUR))
 
 

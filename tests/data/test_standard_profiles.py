@@ -22,9 +22,9 @@ def test_a_year_holds_1000_kwh(name):
     assert profile(name).min() > 0
 
 
-def test_offices_open_by_the_local_clock_in_winter_and_summer():
+def test_offices_open_at_the_same_hour_after_the_clocks_change():
     office = profile("G1")
-    opening = [office[day].diff().idxmax().time() for day in ("2024-01-17", "2024-07-17")]
+    opening = [office[day].diff().idxmax().time() for day in ("2024-03-27", "2024-04-03")]
     assert opening[0] == opening[1]
     assert 7 <= opening[0].hour <= 8
 
