@@ -1,0 +1,125 @@
+"""How an investment is priced, paid for and judged."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sunworth.components.base import Component, NonNegative, Positive, Share
+from sunworth.components.presets import WithPreset
+from sunworth.components.rules import NonNegativeRate, Rate, Years, at_most_one
+from sunworth.components.tariff import Tariff
+from sunworth.errors import InputError
+
+
+class CostItem(Component):
+    """One line of a quotation, at the dealer's net price."""
+
+    name: str
+    """What it is."""
+    part: Literal["pv", "battery"]
+    """What it belongs to. It is paid only if that part is built."""
+    eur: NonNegative = 0
+    """A lump sum."""
+    eur_per_kwp: NonNegative = 0
+    """Per kWp of PV."""
+    eur_per_kwh: NonNegative = 0
+    """Per usable kWh of battery. This part is paid again at a replacement."""
+    coupling: Literal["ac", "dc"] | None = None
+    """Needed only with this coupling of the battery."""
+    only: Literal["new", "retrofit"] | None = None
+    """Needed only with a new, or only with an existing, PV plant."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.part == "pv" and self.eur_per_kwh:
+            raise InputError("is for items whose part is battery.", "eur_per_kwh")
+        return self
+
+
+class Costs(Component):
+    """A price built up from components. It adds to the prices under `pv` and `battery`."""
+
+    items: tuple[CostItem, ...]
+    """The components."""
+    margin: Share = 0
+    """The dealer's mark-up on the items."""
+    vat: NonNegativeRate = 0
+    """Added after the margin."""
+
+
+class Loan(Component):
+    """An annuity loan, paid out at the start."""
+
+    share: Share | None = None
+    """Of the investment less the grant."""
+    amount_eur: NonNegative | None = None
+    """In place of `share`."""
+    interest_rate: NonNegativeRate = 0
+    """Per year."""
+    years: Years | None = None
+    """Term; by default the whole period."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        at_most_one(self, "share", "amount_eur")
+        if self.share is None and self.amount_eur is None:
+            raise InputError("is missing. Add it, or amount_eur.", "share")
+        return self
+
+
+class Grant(WithPreset):
+    """A grant of share × min(price, cap × kWp), paid at the start. Preset: `kfw_275`."""
+
+    preset_key: ClassVar[str] = "finance.grant"
+
+    share: Share
+    """Of the eligible price."""
+    part: Literal["battery", "pv", "both"] = "battery"
+    """Whose price is eligible."""
+    cap_eur_per_kwp: NonNegative | None = None
+    """Most eligible price per kWp of PV."""
+    retrofit_cap_eur_per_kwp: NonNegative | None = None
+    """The cap where the PV plant exists, if it differs."""
+    max_eur: NonNegative | None = None
+    """Most that is paid."""
+    max_kwp: Positive | None = None
+    """Larger plants get nothing."""
+    feed_in_limit_kw_per_kwp: Share | None = None
+    """A condition: the scenario's feed-in limit must be no higher."""
+
+
+class Finance(Component):
+    """Cash flows fall at each year's end, and are measured against the status quo."""
+
+    years: Years = 20
+    """The period appraised. Nothing is worth anything after it."""
+    discount_rate: Rate = 0
+    """Per year; nominal if prices grow with inflation, else real."""
+    buy_price_growth: Rate = 0
+    """Yearly growth of all that is paid for import, from the second year."""
+    sell_price_growth: Rate = 0
+    """Yearly growth of the feed-in pay."""
+    feed_in_years: Annotated[int, Field(strict=True, ge=1)] | None = None
+    """Years for which `tariff.sell` still holds; by default all."""
+    later_sell_eur_per_kwh: NonNegative = 0
+    """What export earns after `feed_in_years`."""
+    maintenance_share: NonNegativeRate = 0
+    """Yearly maintenance and insurance, as a share of the investment."""
+    status_quo_tariff: Tariff | None = None
+    """The tariff without the investment; by default the scenario's own."""
+    costs: Costs | None = None
+    """Prices from components, margin and VAT."""
+    grant: Grant | None = None
+    """A grant on the investment."""
+    loan: Loan | None = None
+    """The rest is equity."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.loan and (self.loan.years or 0) > self.years:
+            raise InputError(
+                f"{self.loan.years} years outlast the {self.years} appraised. Shorten the loan, "
+                "or raise finance.years.",
+                "loan.years",
+            )
+        return self

@@ -1,0 +1,73 @@
+"""A household as plain numbers and arrays: what its kernel and its network both take and give."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sunworth.data.timeaxis import Floats
+
+
+class Storage(NamedTuple):
+    """A battery's charge window. Powers are at the AC terminals; the default is no battery.
+
+    stored[t] = retention * stored[t-1] + hours * (charge * η_charge - discharge / η_discharge)
+    """
+
+    capacity_kwh: float = 0.0
+    charge_kw: float = 0.0
+    discharge_kw: float = 0.0
+    charge_efficiency: float = 1.0
+    discharge_efficiency: float = 1.0
+    loss_per_hour: float = 0.0
+    """Share of the stored energy: retention = (1 - loss_per_hour) ** hours."""
+    initial_kwh: float = 0.0
+    wear_eur_per_kwh: float = 0.0
+    """Per kWh discharged."""
+    grid_charging: bool = True
+    grid_export: bool = True
+
+
+class Home(NamedTuple):
+    """One dispatch problem. All arrays have one value per step."""
+
+    step_hours: float
+    load_kw: Floats
+    pv_kw: Floats
+    """Available, before curtailment."""
+    buy_eur_per_kwh: Floats
+    sell_eur_per_kwh: Floats
+    storage: Storage = Storage()
+    export_limit_kw: float = math.inf
+    import_limit_kw: float = math.inf
+    inverter_kw: float = math.inf
+    """Limit on the net output of PV and a DC-coupled battery, in either direction."""
+    peak_eur_per_kw: float = 0.0
+    """Fee on each month's highest quarter-hour of import."""
+
+    @property
+    def surplus_kw(self) -> Floats:
+        """PV that the load cannot take."""
+        return np.maximum(self.pv_kw - np.minimum(self.load_kw, self.inverter_kw), 0)
+
+    @property
+    def deficit_kw(self) -> Floats:
+        """Load that PV cannot cover."""
+        return np.maximum(self.load_kw - np.minimum(self.pv_kw, self.inverter_kw), 0)
+
+    @property
+    def sells_above_buy(self) -> NDArray[np.bool_]:
+        return self.sell_eur_per_kwh > self.buy_eur_per_kwh
+
+
+class Schedule(NamedTuple):
+    """Mean powers, none negative: load + charge + export = pv - curtailed + discharge + import."""
+
+    charge_kw: Floats
+    discharge_kw: Floats
+    import_kw: Floats
+    export_kw: Floats
+    curtailed_kw: Floats
+    stored_kwh: Floats
+    """At the end of each step, above the bottom of the charge window."""

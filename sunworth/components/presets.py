@@ -1,0 +1,49 @@
+"""Named, dated sets of keys that a scenario can start from and override."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import model_validator
+from ruamel.yaml import YAML
+
+from sunworth import notes
+from sunworth.components.base import Component
+from sunworth.errors import InputError, suggestion
+
+
+@cache
+def presets() -> dict[str, dict[str, dict[str, Any]]]:
+    """By the scenario key that takes them, then by name."""
+    return YAML(typ="safe").load(Path(__file__).with_suffix(".yaml"))
+
+
+class WithPreset(Component):
+    """A component whose `preset` fills the keys that are left out."""
+
+    preset_key: ClassVar[str]
+
+    preset: str | None = None
+    """The name of a bundled set of keys. Keys written beside it take precedence."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_preset(cls, given: Any) -> Any:
+        name = given.get("preset") if isinstance(given, dict) else None
+        if not isinstance(name, str):
+            return given
+        known = presets()[cls.preset_key]
+        if name not in known:
+            raise InputError(f"unknown preset {name}. {suggestion(name, known)}", "preset")
+        return _merged({k: v for k, v in known[name].items() if k != "about"}, given)
+
+    def note_preset(self) -> None:
+        if self.preset:
+            about = presets()[self.preset_key][self.preset]["about"]
+            notes.assume(f"The preset {self.preset} of {self.preset_key}: {about}")
+
+
+def _merged(base: Any, given: Any) -> Any:
+    if not isinstance(base, dict) or not isinstance(given, dict):
+        return given
+    return base | {key: _merged(base.get(key), value) for key, value in given.items()}

@@ -1,0 +1,219 @@
+"""A rooftop PV plant: its output from a series or from weather, and its price."""
+
+import math
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sunworth import notes
+from sunworth.components.base import Component, Efficiency, NonNegative, Number, Positive, Share
+from sunworth.components.rules import NonNegativeRate, Size, Years, at_most_one
+from sunworth.components.series import Series
+from sunworth.data.annual import scaled_to_year
+from sunworth.data.inputs import Inputs
+from sunworth.data.sky import ALBEDO, Sky, sun_path
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.data.weather import Weather
+from sunworth.errors import InputError
+
+Tilt = Annotated[Number, Field(ge=0, le=90)]
+Azimuth = Annotated[Number, Field(ge=0, le=360)]
+
+SYSTEM_EFFICIENCY = 0.86
+TEMPERATURE_COEFFICIENT = -0.004
+_DEFAULT_TILT, _DEFAULT_AZIMUTH = 30.0, 180.0
+_MOST_KW_PER_KWP = 1.6
+
+
+def plane_output(
+    weather: Weather,
+    axis: TimeAxis,
+    tilt: float,
+    azimuth: float,
+    temperature_coefficient: float = TEMPERATURE_COEFFICIENT,
+) -> tuple[Floats, Floats]:
+    """DC kW per kWp, and irradiance in W/m2, on one plane.
+
+    pvlib's models: Perez sky, physical reflection of the beam, Faiman temperature, PVWatts power.
+    """
+    import pvlib
+
+    if tilt > 5 and math.cos(math.radians(azimuth)) * np.sign(weather.latitude) > 0.5:
+        pole = "north" if weather.latitude > 0 else "south"
+        notes.warn(f"A roof faces {pole}. Azimuth runs clockwise from north, so south is 180.")
+    means = weather.on(axis, "site")
+    sun = sun_path(weather.latitude, weather.longitude, axis)
+    sky = Sky.of(sun, means["ghi"].to_numpy(), means["dhi"].to_numpy(), "isotropic")
+    light = {name: sky.light[name].to_numpy() for name in sky.light}
+    angles = (tilt, azimuth, np.minimum(light["zenith"], 89.9), light["azimuth"])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        plane = pvlib.irradiance.get_total_irradiance(
+            *angles,
+            *(light[name] for name in ("dni", "ghi", "dhi", "dni_extra")),
+            albedo=ALBEDO,
+            model="perez",
+        )
+    beam = plane["poa_direct"]
+    diffuse = np.nan_to_num(plane["poa_sky_diffuse"]) + plane["poa_ground_diffuse"]
+    absorbed, irradiance = np.zeros((2, axis.size))
+    absorbed[sky.lit] = beam * pvlib.iam.physical(pvlib.irradiance.aoi(*angles)) + diffuse
+    irradiance[sky.lit] = beam + diffuse
+    cells = pvlib.temperature.faiman(
+        irradiance, means["temp_air"].to_numpy(), means["wind_speed"].to_numpy()
+    )
+    return pvlib.pvsystem.pvwatts_dc(absorbed, cells, 1, temperature_coefficient), irradiance
+
+
+def kw_per_kwp(weather: Weather, axis: TimeAxis, tilt: float, azimuth: float) -> Floats:
+    """AC output of one plane with the default losses and no inverter limit."""
+    return SYSTEM_EFFICIENCY * plane_output(weather, axis, tilt, azimuth)[0]
+
+
+class Face(Component):
+    """One face of a roof."""
+
+    tilt: Tilt
+    """Degrees from horizontal."""
+    azimuth: Azimuth
+    """Degrees clockwise from north: east is 90, south 180."""
+    share: Share | None = None
+    """Its part of the kWp. Faces without one split the rest equally."""
+
+
+class Module(Component):
+    """A module's data sheet, which gives the count and the area."""
+
+    power_w: Annotated[Positive, Field(ge=10)]
+    """Rated power."""
+    area_m2: Positive
+    """Area of one module."""
+
+
+class PV(Component):
+    """A PV plant. Its output comes from `series`, or else from the site's weather."""
+
+    kwp: Size
+    """Rated power, or `optimize` for the size with the best NPV."""
+    max_kwp: Positive | None = None
+    """Bound for `optimize`: what the roof holds."""
+    series: Series | None = None
+    """AC output, per kWp or in W or kW."""
+    series_kwp: Positive | None = None
+    """The plant behind a series in W or kW, if it differs from `kwp`; the series is scaled."""
+    tilt: Tilt | None = None
+    """Degrees from horizontal; 30 by default."""
+    azimuth: Azimuth | None = None
+    """Degrees clockwise from north; 180, south, by default."""
+    faces: tuple[Face, ...] = ()
+    """Several roof faces, in place of `tilt` and `azimuth`."""
+    system_efficiency: Efficiency = SYSTEM_EFFICIENCY
+    """What soiling, mismatch, cables and the inverter leave of the modules' output."""
+    temperature_coefficient: Annotated[Number, Field(ge=-0.01, le=0)] = TEMPERATURE_COEFFICIENT
+    """Change of power per kelvin, as a fraction."""
+    yield_kwh_per_kwp: Annotated[Number, Field(ge=100, le=3000)] | None = None
+    """Scale the output to this yearly yield, before any inverter limit."""
+    inverter_kw: Positive | None = None
+    """Limit on AC output."""
+    inverter_kw_per_kwp: Annotated[Positive, Field(le=3)] | None = None
+    """The same limit per kWp."""
+    module: Module | None = None
+    """Module data, to report their count and area."""
+    existing: bool = False
+    """If true, the plant is part of the status quo, and the battery is a retrofit."""
+    cost_eur_per_kwp: NonNegative = 0
+    """Price per kWp."""
+    fixed_cost_eur: NonNegative = 0
+    """Price of having PV at all."""
+    inverter_replacement_eur: NonNegative = 0
+    """Price of a new inverter, paid every `inverter_life_years`."""
+    inverter_life_years: Years = 10
+    """Years between inverters."""
+    fade_per_year: NonNegativeRate = 0
+    """Share of output lost each year."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        at_most_one(self, "inverter_kw", "inverter_kw_per_kwp")
+        for name in ("tilt", "azimuth"):
+            at_most_one(self, "series", name)
+            if self.faces and getattr(self, name) is not None:
+                raise InputError("cannot stand beside faces. Give it for each face.", name)
+        if self.faces and self.series:
+            raise InputError("cannot stand beside series. Keep one of the two.", "faces")
+        if self.kwp == "optimize" and self.max_kwp is None:
+            raise InputError("is missing. Add it: `optimize` needs the most that fits.", "max_kwp")
+        if self.kwp == "optimize" and self.existing:
+            raise InputError("cannot be optimized for an existing plant. Give its size.", "kwp")
+        total = sum(face.share or 0 for face in self.planes()) if self.faces else 1
+        if abs(total - 1) > 1e-3:
+            raise InputError(f"the shares add up to {total:g}. Make them add up to 1.", "faces")
+        return self
+
+    def planes(self) -> list[Face]:
+        """The roof's faces, each with its share."""
+        if not self.faces:
+            tilt = _DEFAULT_TILT if self.tilt is None else self.tilt
+            azimuth = _DEFAULT_AZIMUTH if self.azimuth is None else self.azimuth
+            return [Face(tilt=tilt, azimuth=azimuth, share=1)]
+        shares = [face.share for face in self.faces if face.share is not None]
+        rest = max(0, 1 - sum(shares)) / max(1, len(self.faces) - len(shares))
+        return [f.model_copy(update={"share": rest}) if f.share is None else f for f in self.faces]
+
+    def inverter_limit_kw(self, kwp: float) -> float:
+        if self.inverter_kw_per_kwp is not None:
+            return self.inverter_kw_per_kwp * kwp
+        return self.inverter_kw or math.inf
+
+    def per_kwp(self, axis: TimeAxis, inputs: Inputs, weather: Weather | None) -> Floats:
+        """AC kW per kWp before the inverter limit. `weather` is needed where there is no series."""
+        if self.series:
+            output = self._measured(self.series, axis, inputs)
+        elif weather:
+            output = self.system_efficiency * self.on_roof(axis, inputs, weather)[0]
+            if self.yield_kwh_per_kwp is None:
+                notes.assume(
+                    "PV is modelled without shading or snow. Soiling, cables and the inverter "
+                    "leave pv.system_efficiency of its output, by default 86 %."
+                )
+        else:
+            mend = "Add it, such as `site: Hamburg`, or give pv.series."
+            raise InputError(f"is missing, and PV needs its weather. {mend}", "site")
+        if self.yield_kwh_per_kwp is None:
+            return output
+        return scaled_to_year(output, axis, self.yield_kwh_per_kwp, "pv.yield_kwh_per_kwp")
+
+    def on_roof(self, axis: TimeAxis, inputs: Inputs, weather: Weather) -> Floats:
+        """Two rows, weighted over the faces: DC kW per kWp, and irradiance in W/m2."""
+
+        def on(face: Face) -> Floats:
+            given = (weather, axis, face.tilt, face.azimuth, self.temperature_coefficient)
+            return inputs.memo(("plane", *given), lambda: np.array(plane_output(*given)))
+
+        return np.sum([(face.share or 0) * on(face) for face in self.planes()], axis=0)
+
+    def _measured(self, series: Series, axis: TimeAxis, inputs: Inputs) -> Floats:
+        output = series.on(axis, inputs, "pv", "pv.series")
+        if series.read(inputs, "pv", "pv.series", axis.timezone).unit == "kW":
+            kwp = self.series_kwp or self.kwp
+            if kwp == "optimize":
+                mend = "Add it, so that the series in W or kW can be scaled to other sizes."
+                raise InputError(f"is missing. {mend}", "pv.series_kwp")
+            if self.series_kwp is None:
+                notes.assume(
+                    "pv.series is the output of a plant of pv.kwp, whatever that is. To scale it "
+                    "with pv.kwp, set pv.series_kwp."
+                )
+            output = output / kwp if kwp else np.zeros(axis.size)
+        elif self.series_kwp is not None:
+            raise InputError("has no use for a series that is per kWp. Remove it.", "pv.series_kwp")
+        if output.max() > _MOST_KW_PER_KWP:
+            notes.warn(
+                f"pv.series peaks above {_MOST_KW_PER_KWP} kW per kWp. Check its unit and pv.kwp."
+            )
+        if output.min() < -0.05:
+            mend = "Generation must be positive: check the column and its sign."
+            raise InputError(f"falls to {output.min():.2g} kW per kWp. {mend}", "pv.series")
+        if output.min() < 0:
+            notes.assume("Small negative values in pv.series, such as standby, are set to zero.")
+        return np.maximum(output, 0)

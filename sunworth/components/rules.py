@@ -1,0 +1,31 @@
+"""Field types and checks that a household's components share."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from sunworth.components.base import Component, NonNegative, Number
+from sunworth.errors import InputError
+
+_HIGHEST_RATE = 0.5
+
+
+def _rate(value: float) -> float:
+    if abs(value) > _HIGHEST_RATE:
+        raise ValueError(
+            f"must be a fraction from -{_HIGHEST_RATE} to {_HIGHEST_RATE}, not {value:g}. "
+            f"For {value:g} %, write {value / 100:g}."
+        )
+    return value
+
+
+Rate = Annotated[Number, AfterValidator(_rate)]
+NonNegativeRate = Annotated[NonNegative, AfterValidator(_rate)]
+Years = Annotated[int, Field(strict=True, ge=1, le=100)]
+Size = NonNegative | Literal["optimize"]
+
+
+def at_most_one(component: Component, *names: str) -> None:
+    given = [name for name in names if getattr(component, name) is not None]
+    if len(given) > 1:
+        raise InputError(f"cannot stand beside {given[0]}. Keep one of the two.", given[1])

@@ -1,0 +1,214 @@
+"""What a household pays and is paid, composed from parts."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pydantic import Discriminator, Field, Tag
+
+from sunworth import notes
+from sunworth.components.base import Component, NonNegative, Number, Positive
+from sunworth.components.periods import Period, window_minutes
+from sunworth.components.presets import WithPreset
+from sunworth.components.rules import NonNegativeRate
+from sunworth.components.series import Series
+from sunworth.data import annual, market
+from sunworth.data.inputs import Inputs
+from sunworth.data.reading import Reading
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.errors import InputError
+
+Spot = Annotated[
+    Annotated[Literal["bundled"], Tag("Bundled")] | Annotated[Series, Tag("Series")],
+    Discriminator(lambda v: "Bundled" if isinstance(v, str) and v == "bundled" else "Series"),
+]
+_MOST_EUR_PER_KWH = 3
+
+
+class Prices(NamedTuple):
+    """A tariff on a time axis, VAT included."""
+
+    buy_eur_per_kwh: Floats
+    sell_eur_per_kwh: Floats
+    standing_eur: float = 0.0
+    """For the whole axis."""
+    peak_eur_per_kw: float = 0.0
+
+
+class Price(Component):
+    """A price per kWh that may change by period."""
+
+    eur_per_kwh: Number = 0
+    """The fixed price; beside `spot`, the mark-up."""
+    periods: tuple[Period, ...] = ()
+    """Changes by hour, day and month. All that apply add up."""
+
+    def by_period(self, axis: TimeAxis, holidays: str | None) -> Floats:
+        """EUR/kWh. A step that a period covers in part gets the mean over its minutes."""
+        edges = [edge for period in self.periods for edge in window_minutes(period.hours)]
+        minutes = axis.step // pd.Timedelta(minutes=1)
+        parts = minutes // math.gcd(minutes, *edges)
+        fine = axis if parts == 1 else replace(axis, step=axis.step / parts, size=axis.size * parts)
+        fixed, added = np.full(fine.size, float(self.eur_per_kwh)), np.zeros(fine.size)
+        for period in self.periods:
+            applies = period.applies(fine, holidays)
+            np.multiply(fixed, period.factor, out=fixed, where=applies)
+            np.add(added, period.add_eur_per_kwh, out=added, where=applies)
+        price = fixed + added
+        return price if parts == 1 else price.reshape(axis.size, parts).mean(axis=1)
+
+
+class SpotPrice(Price, WithPreset):
+    """A price that may also follow the wholesale market."""
+
+    spot: Spot | None = None
+    """Wholesale prices to add: a series, or `bundled` for the German day-ahead prices of 2018."""
+    spot_factor: NonNegative = 1
+    """Multiplies the wholesale price."""
+
+
+class Buy(SpotPrice):
+    """The price of import: (eur_per_kwh + periods + spot + grid_fee + levies) × (1 + vat).
+
+    Presets: `flat`, `one_level`, `two_level`, `three_level`, `two_level_seasonal`,
+    `three_level_seasonal`, `load_following`, `spot`, `de_14a_module_3`, `at_summer_midday`.
+    """
+
+    preset_key: ClassVar[str] = "tariff.buy"
+
+    grid_fee: Price | None = None
+    """The grid operator's price per kWh."""
+    levies_eur_per_kwh: Number = 0
+    """Levies, and taxes other than VAT."""
+    load_shape_eur_per_kwh: Number = 0
+    """Adds this much times the customer's mean load in that hour of the day, over their mean."""
+    standing_eur_per_year: Number = 0
+    """Standing charge; a rebate is negative."""
+    peak_eur_per_kw: NonNegative = 0
+    """Monthly fee on the month's highest quarter-hour of import."""
+    vat: NonNegativeRate = 0
+    """Added to all of the above."""
+    scale_to_eur_per_kwh: Positive | None = None
+    """Scale the price per kWh so that, without PV or battery, this is its load-weighted mean.
+    Tariffs scaled alike differ in shape alone."""
+
+
+class Sell(SpotPrice):
+    """The pay for export. The preset `de_2025` pays nothing at negative wholesale prices."""
+
+    preset_key: ClassVar[str] = "tariff.sell"
+
+    pay_at_negative_prices: bool = True
+    """If false, export earns nothing while the wholesale price is negative."""
+    wholesale: Spot | None = None
+    """The prices that this rule looks at; by default `spot`, or the buy price's."""
+
+
+class Tariff(Component):
+    """What the household pays for import and earns for export."""
+
+    buy: Buy
+    """The price of import."""
+    sell: Sell = Field(default_factory=Sell)
+    """The pay for export; none by default."""
+    holidays: Annotated[str, Field(pattern=r"^(none|[A-Z]{2}(-\w+)?)$")] | None = None
+    """Whose public holidays count: `DE`, `AT`, a state such as `DE-BY`, or `none`. By default
+    Austria's in the time zone Europe/Vienna, else Germany's."""
+
+    def readings(self, inputs: Inputs, timezone: str, key: str = "tariff") -> list[Reading]:
+        """The price series, which bound the time axis."""
+        return [series.read(inputs, "price", at, timezone) for at, series in self._series(key)]
+
+    def prices(
+        self,
+        axis: TimeAxis,
+        inputs: Inputs,
+        load_kw: Floats,
+        *,
+        wholesale_eur_per_mwh: Floats | None = None,
+        key: str = "tariff",
+    ) -> Prices:
+        """The tariff for a customer. `wholesale_eur_per_mwh` stands in for every price series."""
+
+        def wholesale(*names: str) -> Floats | None:
+            if wholesale_eur_per_mwh is not None:
+                return wholesale_eur_per_mwh / 1000
+            given = dict(self._series(key))
+            at = next((f"{key}.{name}" for name in names if f"{key}.{name}" in given), None)
+            return None if at is None else given[at].on(axis, inputs, "price", at) / 1000
+
+        def energy_price(price: SpotPrice, name: str) -> Floats:
+            price.note_preset()
+            fixed = price.by_period(axis, holidays)
+            spot = wholesale(f"{name}.spot") if price.spot else None
+            return fixed if spot is None else fixed + price.spot_factor * spot
+
+        holidays = self._holidays(axis, key)
+        buy = self._with_fees(energy_price(self.buy, "buy"), axis, load_kw, holidays, key)
+        sell = energy_price(self.sell, "sell")
+        if not self.sell.pay_at_negative_prices:
+            market_price = wholesale("sell.wholesale", "sell.spot", "buy.spot")
+            if market_price is None:
+                mend = "Add it: a series, or `bundled`. It tells when the price is negative."
+                raise InputError(f"is missing. {mend}", f"{key}.sell.wholesale")
+            sell = np.where(market_price < 0, 0, sell)
+        for name, price in (("buy", buy), ("sell", sell)):
+            if price.mean() > _MOST_EUR_PER_KWH:
+                notes.warn(
+                    f"{key}.{name} is above {_MOST_EUR_PER_KWH} EUR per kWh. Is it in cents?"
+                )
+        gross = 1 + self.buy.vat
+        standing_eur = gross * self.buy.standing_eur_per_year * annual.years(axis)
+        return Prices(buy, sell, standing_eur, gross * self.buy.peak_eur_per_kw)
+
+    def _with_fees(
+        self, price: Floats, axis: TimeAxis, load_kw: Floats, holidays: str | None, key: str
+    ) -> Floats:
+        buy = self.buy
+        if buy.grid_fee:
+            price = price + buy.grid_fee.by_period(axis, holidays)
+        if buy.load_shape_eur_per_kwh and load_kw.any():
+            mean_day = pd.Series(load_kw).groupby(axis.local.hour).transform("mean").to_numpy()
+            price = price + buy.load_shape_eur_per_kwh * mean_day / load_kw.mean()
+        price = (price + buy.levies_eur_per_kwh) * (1 + buy.vat)
+        if buy.scale_to_eur_per_kwh is None:
+            return price
+        if price @ load_kw <= 0:
+            at = f"{key}.buy.scale_to_eur_per_kwh"
+            raise InputError("needs a load and a price whose product is above zero.", at)
+        return price * (buy.scale_to_eur_per_kwh * load_kw.sum() / (price @ load_kw))
+
+    def _holidays(self, axis: TimeAxis, key: str) -> str | None:
+        prices = (self.buy, self.sell, self.buy.grid_fee or self.buy)
+        by_day = [period for price in prices for period in price.periods if period.days]
+        if self.holidays == "none" or not by_day:
+            return None
+        holidays = self.holidays or country(axis.timezone)
+        try:
+            by_day[0].applies(axis, holidays)
+        except InputError as error:
+            raise InputError(str(error), f"{key}.holidays") from None
+        notes.assume(f"The public holidays of {holidays} are priced as Sundays.")
+        return holidays
+
+    def _series(self, key: str) -> Iterator[tuple[str, Series]]:
+        wholesale = None if self.sell.pay_at_negative_prices else self.sell.wholesale
+        given = {
+            "buy.spot": self.buy.spot,
+            "sell.spot": self.sell.spot,
+            "sell.wholesale": wholesale,
+        }
+        for name, spot in given.items():
+            if spot == "bundled":
+                notes.assume("Bundled spot prices are the German day-ahead prices of 2018 (SMARD).")
+                spot = Series(file=market.FOLDER / "hourly_2018.csv.gz", column="price_eur_per_mwh")
+            if spot is not None:
+                yield f"{key}.{name}", spot
+
+
+def country(timezone: str) -> str:
+    """Whose holidays go with a clock."""
+    return "AT" if timezone == "Europe/Vienna" else "DE"

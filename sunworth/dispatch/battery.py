@@ -1,0 +1,260 @@
+"""One battery behind one meter: the exact least-cost schedule, and the `early` rule.
+
+Least cost up to a step is a convex piecewise-linear function of the energy then stored. It is kept
+as segments sorted by slope. Each step merges in its own few segments and trims both ends to the
+battery's bounds; a backward pass reads the schedule from where each segment went.
+"""
+
+import numpy as np
+from numba import njit
+
+from sunworth.components.home import Home, Schedule, Storage
+from sunworth.data.timeaxis import Floats
+from sunworth.errors import SolveError
+
+# Cycling must earn at least this, which settles ties in favour of rest.
+_TIE_EUR_PER_KWH = 1e-10
+_NOISE = 1e-9
+# In rising order of battery power: discharge to the grid, discharge to the load, charge from PV
+# that would be curtailed, charge from PV that would be exported, charge from the grid.
+_SEGMENTS = 5
+
+
+def why_inexact(home: Home) -> str | None:
+    """What makes a step's cost non-convex or couples the steps, so that `optimal` would err."""
+    if home.peak_eur_per_kw > 0:
+        return "a peak fee"
+    if home.buy_eur_per_kwh.min() < 0:
+        return "negative buy prices"
+    if home.sells_above_buy.any():
+        return "a sell price above the buy price"
+    return None
+
+
+def optimal(home: Home) -> Schedule:
+    """The schedule of least bill plus wear, with perfect foresight and a free last state.
+
+    Needs buy >= 0 and sell <= buy; a negative sell price is met by curtailing. Among equally cheap
+    schedules it cycles least, then curtails least, then acts earliest.
+    """
+    reason = why_inexact(home)
+    if reason:
+        raise ValueError(f"the kernel is not exact with {reason}")
+    home = typed(home)
+    return _settled(home, least_cost_power(home, 0.0), True)
+
+
+def early(home: Home) -> Schedule:
+    """Charge from any surplus and discharge into any deficit, whatever the prices."""
+    home = typed(home)
+    return _settled(home, _early_power(home), False)
+
+
+def settle(home: Home, battery_kw: Floats, *, by_price: bool) -> Schedule:
+    """The flows that follow from a battery power, charging positive, within the battery's bounds.
+
+    PV is curtailed where a limit demands it, and with `by_price` also where that lowers the bill.
+    """
+    return _settled(typed(home), _floats(battery_kw), by_price)
+
+
+def _floats(values: Floats) -> Floats:
+    flags = values.flags
+    ready = flags.writeable and flags.c_contiguous and values.dtype == np.float64
+    return values if ready else np.array(values, dtype=float)
+
+
+def typed(home: Home) -> Home:
+    """One set of types, so that each kernel is compiled once."""
+    hours, load, pv, buy, sell, storage, *limits = home
+    if not len(load) == len(pv) == len(buy) == len(sell):
+        raise ValueError("load, PV and prices differ in length")
+    *numbers, grid_charging, grid_export = storage
+    storage = Storage._make([*map(float, numbers), bool(grid_charging), bool(grid_export)])
+    arrays = map(_floats, (load, pv, buy, sell))
+    return Home._make([float(hours), *arrays, storage, *map(float, limits)])
+
+
+def _settled(home: Home, battery_kw: Floats, by_price: bool) -> Schedule:
+    flows, failed_step = _flows(home, battery_kw, by_price)
+    if failed_step >= 0:
+        raise SolveError(
+            f"the load of {home.load_kw[failed_step]:g} kW in step {failed_step + 1} cannot be "
+            f"served within the import limit of {home.import_limit_kw:g} kW. Raise "
+            "grid.import_limit_kw, or enlarge the battery."
+        )
+    return Schedule(*flows)
+
+
+@njit(cache=True, inline="always")
+def _grid_range(home: Home, t: int) -> tuple[float, float]:
+    """The least and most net import that the meter and a shared inverter allow."""
+    load = home.load_kw[t]
+    return (
+        max(-home.export_limit_kw, load - home.inverter_kw),
+        min(home.import_limit_kw, load + home.inverter_kw),
+    )
+
+
+@njit(cache=True, inline="always")
+def _edges(home: Home, t: int) -> tuple[float, float, float, float, float, float]:
+    """The battery powers between which a step's cost is linear."""
+    storage, net = home.storage, home.load_kw[t] - home.pv_kw[t]
+    least, most = _grid_range(home, t)
+    balanced = max(least, 0.0) - net
+    uncurtailed = balanced if home.sell_eur_per_kwh[t] < 0 else least - net
+    low = max(-storage.discharge_kw, min(0.0, uncurtailed if storage.grid_export else balanced))
+    high = min(storage.charge_kw, most - net)
+    if not storage.grid_charging:
+        high = min(high, max(0.0, balanced))
+    high = max(low, high)
+    return (
+        low,
+        min(high, max(low, min(0.0, balanced))),
+        min(high, 0.0),
+        min(high, max(0.0, uncurtailed)),
+        min(high, max(0.0, balanced)),
+        high,
+    )
+
+
+@njit(cache=True, error_model="numpy")
+def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
+    """Battery power in kW, charging positive, given what a kWh still stored at the end is worth.
+
+    Callable from compiled code, on a `typed` home. It checks nothing.
+    """
+    storage, size, hours = home.storage, len(home.load_kw), home.step_hours
+    power = np.zeros(size)
+    if storage.capacity_kwh == 0:
+        return power
+    retention = (1 - storage.loss_per_hour) ** hours
+    kwh_in, kwh_out = hours * storage.charge_efficiency, hours / storage.discharge_efficiency
+    per_kwh_in, per_kwh_out = 1 / storage.charge_efficiency, storage.discharge_efficiency
+    wear = storage.wear_eur_per_kwh + _TIE_EUR_PER_KWH
+
+    # The live segments are [head, tail), and the function's domain is [bottom, bottom + width].
+    # Slopes and lengths are stored as at the first step; self-discharge only shrinks `scale`.
+    slopes, lengths = np.empty(_SEGMENTS * size), np.empty(_SEGMENTS * size)
+    head = tail = 0
+    bottom, width, scale = storage.initial_kwh, 0.0, 1.0
+    starts = np.empty((size, _SEGMENTS))
+    for t in range(size):
+        edges = _edges(home, t)
+        buy, sell = home.buy_eur_per_kwh[t], home.sell_eur_per_kwh[t]
+        step_slopes = (
+            (sell - wear) * per_kwh_out,
+            (buy - wear) * per_kwh_out,
+            _TIE_EUR_PER_KWH / 2,
+            (sell + _TIE_EUR_PER_KWH) * per_kwh_in,
+            (buy + _TIE_EUR_PER_KWH) * per_kwh_in,
+        )
+        scale *= retention
+        unscale = 1 / scale
+        bottom = bottom * retention + edges[0] * kwh_out
+        width *= retention
+        at, passed = head, 0.0
+        for k in range(_SEGMENTS):
+            length = (edges[k + 1] - edges[k]) * (kwh_out if k < 2 else kwh_in)
+            if length <= 0:
+                continue
+            slope = step_slopes[k] * scale
+            while at < tail and slopes[at] < slope:
+                passed += lengths[at]
+                at += 1
+            if at == tail or slopes[at] != slope:
+                for i in range(tail, at, -1):
+                    slopes[i], lengths[i] = slopes[i - 1], lengths[i - 1]
+                slopes[at], lengths[at] = slope, 0.0
+                tail += 1
+            # Among equal slopes, earlier steps get to charge, and to discharge, first.
+            starts[t, k] = bottom + (passed + (0.0 if k < 2 else lengths[at])) * scale
+            lengths[at] += length * unscale
+            width += length
+
+        if bottom < 0:
+            excess = -bottom * unscale
+            while head < tail and lengths[head] <= excess:
+                excess -= lengths[head]
+                head += 1
+            if head < tail:
+                lengths[head] -= excess
+            bottom, width = 0.0, width + bottom
+        if bottom + width > storage.capacity_kwh:
+            excess = (bottom + width - storage.capacity_kwh) * unscale
+            while head < tail and lengths[tail - 1] <= excess:
+                excess -= lengths[tail - 1]
+                tail -= 1
+            if head < tail:
+                lengths[tail - 1] -= excess
+            width = storage.capacity_kwh - bottom
+        if head == tail:
+            head, tail, width = 0, 0, 0.0
+
+    stored = bottom
+    for i in range(head, tail):
+        if slopes[i] < leftover_eur_per_kwh * scale:
+            stored += lengths[i] * scale
+    for t in range(size - 1, -1, -1):
+        edges = _edges(home, t)
+        chosen = edges[0]
+        for k in range(_SEGMENTS):
+            if edges[k + 1] > edges[k]:
+                taken = (stored - starts[t, k]) * (1 / kwh_out if k < 2 else 1 / kwh_in)
+                if taken < _NOISE:
+                    break
+                chosen = min(edges[k] + taken, edges[k + 1])
+        power[t] = chosen
+        before = (stored - chosen * (kwh_in if chosen > 0 else kwh_out)) * (1 / retention)
+        stored = min(max(before, 0.0), storage.capacity_kwh)
+    return power
+
+
+@njit(cache=True)
+def _early_power(home: Home) -> Floats:
+    """What the rule asks for; `_flows` stops it at full and at empty."""
+    storage = home.storage
+    power = np.empty(len(home.load_kw))
+    for t in range(len(power)):
+        surplus = home.pv_kw[t] - min(home.load_kw[t], home.inverter_kw)
+        power[t] = min(max(surplus, -storage.discharge_kw), storage.charge_kw)
+    return power
+
+
+@njit(cache=True, error_model="numpy")
+def _flows(home: Home, battery_kw: Floats, by_price: bool) -> tuple[Floats, int]:
+    """The rows of a Schedule, and the first step that breaks the import limit, or -1."""
+    storage, hours = home.storage, home.step_hours
+    retention = (1 - storage.loss_per_hour) ** hours
+    kwh_in, kwh_out = hours * storage.charge_efficiency, hours / storage.discharge_efficiency
+    flows = np.empty((6, len(battery_kw)))
+    stored = storage.initial_kwh
+    for t in range(len(battery_kw)):
+        stored *= retention
+        charge, discharge = max(battery_kw[t], 0.0), max(-battery_kw[t], 0.0)
+        after = stored + charge * kwh_in - discharge * kwh_out
+        if after > storage.capacity_kwh:
+            charge, after = (storage.capacity_kwh - stored) / kwh_in, storage.capacity_kwh
+        elif after < 0:
+            discharge, after = stored / kwh_out, 0.0
+        stored = after
+
+        least, most = _grid_range(home, t)
+        draw = home.load_kw[t] + charge - discharge
+        with_all_pv = draw - home.pv_kw[t]
+        if with_all_pv > most + 1e-6:
+            return flows, t
+        grid = max(least, with_all_pv)
+        buy, sell = home.buy_eur_per_kwh[t], home.sell_eur_per_kwh[t]
+        if by_price and (sell < 0 or buy < 0):
+            highest = max(grid, min(most, draw))
+            for other in (min(max(0.0, grid), highest), highest):
+                if other * (buy if other > 0 else sell) < grid * (buy if grid > 0 else sell):
+                    grid = other
+        flows[0, t] = charge if charge > _NOISE else 0.0
+        flows[1, t] = discharge if discharge > _NOISE else 0.0
+        flows[2, t] = grid if grid > _NOISE else 0.0
+        flows[3, t] = -grid if grid < -_NOISE else 0.0
+        flows[4, t] = grid - with_all_pv if grid - with_all_pv > _NOISE else 0.0
+        flows[5, t] = stored
+    return flows, -1
