@@ -1,0 +1,215 @@
+"""Dates and times in any common spelling, as they are written: no time zone is applied here."""
+
+import re
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from sunworth.data.files.grid import Shape, shapes
+from sunworth.data.sun import DAY_S
+from sunworth.data.timeaxis import Floats
+
+Kind = Literal["stamp", "date", "time", "epoch", "serial"]
+
+_MONTHS = {
+    name: number
+    for number, names in enumerate(
+        "jan jän|feb fev fév|mar mär mrz mrt|apr avr|may mai mei|jun juin|jul juil|aug aoû|sep"
+        "|oct okt|nov|dec dez déc".split("|"),
+        start=1,
+    )
+    for name in names.split()
+}
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[^\W\d]*"
+_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,?\s+)?"
+_DATES = (
+    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+    r"(?P<first>\d\d?)(?P<mark>[./]|-(?=\d\d?-\d{4}))\s?(?P<second_>\d\d?)(?P=mark)\s?"
+    r"(?P<year>\d{4}|\d\d)",
+    rf"(?P<day>\d\d?)[-.\s]*(?P<name>{_MONTH})[-.,\s]*(?P<year>\d{{4}}|\d\d)",
+    rf"(?P<name>{_MONTH})\.?\s(?P<day>\d\d?),?\s(?P<year>\d{{4}})",
+)
+_TIME = (
+    r"(?P<hour>\d\d?)(?P<fold>[AB])?(?:[:.h](?P<minute>\d\d)|(?=\s*[AP]\.?M))"
+    r"(?:[:.](?P<second>\d\d)(?:[.,](?P<tenth>\d)\d*)?)?"
+    r"(?:\s*(?P<half>[AP])\.?M\.?)?(?:\s*(?:Uhr|h)\b)?(?:\s?(?P<suffix>[AB])\b)?"
+)
+_ZONE = (
+    r"(?:\s*\(?(?P<zone>Z|UTC|GMT|CES?T|MES?Z)\)?)?"
+    r"(?:(?:\s(?=[+-]\d{4}|\+))?(?P<sign>[+-])(?P<ahead>\d\d?)(?::?(?P<ahead_minute>\d\d))?)?"
+    r"(?:\[[\w/]+\])?"
+)
+_COMPACT = (
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)"
+    r"(?:[T:_\s]?(?P<hour>\d\d)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d))?)?" + _ZONE + ")?"
+)
+_PATTERNS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        *(rf"{_WEEKDAY}{date}(?:(?:T|_|,?\s+(?:-\s)?){_TIME}{_ZONE})?" for date in _DATES),
+        _TIME + _ZONE,
+        _COMPACT,
+    )
+]
+_RANGE = re.compile(r"\s+(?:[-–]|bis|to)\s+|(?<=\d:\d\d)[-–](?=\d\d?:\d\d)|(?<=[\dZ])/(?=\d{4}-)")
+_PLAIN_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_VALID_COMPACT = re.compile(
+    r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])(([01]\d|2[0-4])(\d\d){0,2})?"
+)
+_SERIAL_OF_1970 = 25_569
+_LONGEST = 90
+
+
+@dataclass
+class Stamps:
+    """Parts of time stamps, each NaN where a cell does not have it."""
+
+    day: Floats
+    """The date, in seconds since 1970."""
+    swapped: Floats
+    """The date if 01/02 is 2 January; NaN if it cannot be."""
+    clock: Floats
+    """Seconds since midnight."""
+    offset: Floats
+    """Seconds ahead of UTC."""
+    summer: Floats
+    """1 or 0 where a stamp says which of the two hours of the autumn change it means."""
+    said: set[str] = field(default_factory=set)
+    """Zone names, "range" for a start and an end in one cell, and "/" for an open date order."""
+
+    @classmethod
+    def blank(cls, size: int) -> Self:
+        return cls(*(np.full(size, np.nan) for _ in range(5)))
+
+    def __getitem__(self, rows: Any) -> "Stamps":
+        parts = [getattr(self, part.name)[rows] for part in fields(self)[:5]]
+        return Stamps(*parts, said=self.said)  # type: ignore[misc]
+
+
+@lru_cache(maxsize=4096)
+def _match(cell: str) -> tuple[re.Match[str], bool] | None:
+    """The first stamp in a cell, and whether a second follows it."""
+    if len(cell) > _LONGEST:
+        return None
+
+    def whole(start: int, end: int) -> re.Match[str] | None:
+        return next(filter(None, (p.fullmatch(cell, start, end) for p in _PATTERNS)), None)
+
+    for cut in _RANGE.finditer(cell):
+        first, last = whole(0, cut.start()), whole(cut.end(), len(cell))
+        # After an ISO stamp, -05:00 is an offset from UTC.
+        is_offset = cut[0] == "-" and re.match(r"\d{4}-", cell)
+        if first and last and not is_offset and (_has(first, "hour") or not _has(last, "hour")):
+            return first, True
+    match = whole(0, len(cell))
+    return (match, False) if match else None
+
+
+def _has(match: re.Match[str], group: str) -> bool:
+    return match.groupdict().get(group) is not None
+
+
+def kind_of(cell: str) -> Kind | None:
+    """What a cell could be. Plain numbers are judged by their size."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        number = float(cell.replace(",", "."))
+        if _VALID_COMPACT.fullmatch(cell):
+            return "stamp" if len(cell) > 8 else "date"
+        if any(3e8 < number / scale < 4e9 for scale in (1, 1e3, 1e6, 1e9)):
+            return "epoch"
+        return "serial" if 29_000 < number < 73_000 else None
+    found = _match(cell)
+    if not found:
+        return None
+    return "time" if not _has(found[0], "year") else "stamp" if _has(found[0], "hour") else "date"
+
+
+def read_stamps(cells: pa.Array, kind: Kind) -> Stamps:
+    """The stamps of a column; of a range, its start."""
+    stamps = Stamps.blank(len(cells))
+    if pa.types.is_timestamp(cells.type):
+        times = pd.DatetimeIndex(cells.to_pandas())
+        wall = _seconds(times.tz_localize(None))
+        if times.tz:
+            stamps.offset = wall - _seconds(times.tz_convert(None))
+    elif kind in ("epoch", "serial"):
+        text = cells.to_pandas().astype(str).str.replace(",", ".")
+        numbers = pd.to_numeric(text, errors="coerce").to_numpy(float)
+        if kind == "serial":
+            wall = np.where((numbers > 1e4) & (numbers < 1e5), numbers - _SERIAL_OF_1970, np.nan)
+            wall = wall * DAY_S
+        else:
+            scale = 1e3 ** np.round(np.log10(np.nanmedian(numbers) / 1.1e9) / 3)
+            wall = np.where((numbers > 1e8 * scale) & (numbers < 5e9 * scale), numbers, np.nan)
+            wall, stamps.offset[:] = wall / scale, 0
+    else:
+        for shape in shapes(cells):
+            if found := _match(shape.example):
+                _fill(stamps, shape, found[0])
+                stamps.said |= {"range"} if found[1] else set()
+        return stamps
+    stamps.clock = wall.round() % DAY_S
+    stamps.day = stamps.swapped = wall.round() - stamps.clock
+    return stamps
+
+
+def _seconds(times: pd.DatetimeIndex) -> Floats:
+    return np.where(times.isna(), np.nan, times.as_unit("ms").asi8 / 1e3)
+
+
+def _fill(stamps: Stamps, shape: Shape, match: re.Match[str]) -> None:
+    parts = {name: text for name, text in match.groupdict().items() if text}
+    rows = shape.rows
+
+    def number(group: str) -> Any:
+        value = np.zeros(len(rows), np.int32)
+        for at in shape.positions(*match.span(group)) if group in parts else ():
+            value = value * 10 + (shape.matrix[:, at] - ord("0"))
+        return value
+
+    if "year" in parts:
+        year = number("year")
+        if len(parts["year"]) == 2:
+            year += np.where(year < 70, 2000, 1900)
+        if "first" in parts:
+            first, second = number("first"), number("second_")
+            stamps.day[rows] = _days(year, second, first)
+            stamps.swapped[rows] = _days(year, first, second)
+            stamps.said.add("." if parts["mark"] == "." else "/")
+        else:
+            name = parts.get("name", "").lower()
+            month = _MONTHS.get(name[:4]) or _MONTHS.get(name[:3]) or number("month")
+            stamps.day[rows] = stamps.swapped[rows] = _days(year, month, number("day"))
+    if "hour" in parts:
+        hour, minute, second = number("hour"), number("minute"), number("second")
+        if "half" in parts:
+            hour = hour % 12 + (12 if parts["half"] in "Pp" else 0)
+        clock = hour * 3600 + minute * 60 + second + (number("tenth") >= 5)
+        # Infinity marks an impossible time, which must not pass for a date without one.
+        valid = (clock <= DAY_S) & (minute < 60) & (second <= 60)
+        stamps.clock[rows] = np.where(valid, clock, np.inf)
+    zone = parts.get("zone", "").upper()
+    if "sign" in parts:
+        ahead = number("ahead") * 3600 + number("ahead_minute") * 60
+        stamps.offset[rows] = ahead if parts["sign"] == "+" else -ahead
+    elif zone in ("Z", "UTC", "GMT"):
+        stamps.offset[rows] = 0
+    elif zone:
+        stamps.summer[rows] = "S" in zone
+        stamps.said.add(zone)
+    if fold := parts.get("fold") or parts.get("suffix"):
+        stamps.summer[rows] = fold in "Aa"
+
+
+def _days(year: Any, month: Any, day: Any) -> Floats:
+    """Seconds since 1970 of each date; NaN where there is no such date."""
+    firsts = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
+    months = (year - 1900) * 12 + month - 1
+    valid = (month >= 1) & (month <= 12) & (year >= 1900) & (year < 2200)
+    months = np.where(valid, months, 0)
+    days = firsts[months] + day - 1
+    return np.where(valid & (day >= 1) & (days < firsts[months + 1]), days * float(DAY_S), np.nan)

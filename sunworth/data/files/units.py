@@ -1,0 +1,105 @@
+"""The units that files use, found in headers, and their factors to the project's units."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from sunworth.data.reading import Quantity, Unit
+
+
+class FileUnit(NamedTuple):
+    name: str
+    target: Unit
+    factor: float
+    is_energy: bool = False
+    """An amount per interval, which is divided by the interval's hours."""
+
+
+UNITS = {
+    unit.name: unit
+    for unit in (
+        FileUnit("EUR/MWh", "EUR/MWh", 1),
+        FileUnit("EUR/kWh", "EUR/MWh", 1e3),
+        FileUnit("ct/kWh", "EUR/MWh", 10),
+        FileUnit("kW/kWp", "kW/kWp", 1),
+        FileUnit("W/kWp", "kW/kWp", 1e-3),
+        FileUnit("kWh/kWp", "kW/kWp", 1, True),
+        FileUnit("Wh/kWp", "kW/kWp", 1e-3, True),
+        FileUnit("W/m2", "W/m2", 1),
+        FileUnit("kW/m2", "W/m2", 1e3),
+        FileUnit("Wh/m2", "W/m2", 1, True),
+        FileUnit("kWh/m2", "W/m2", 1e3, True),
+        FileUnit("J/cm2", "W/m2", 1e4 / 3600, True),
+        FileUnit("J/m2", "W/m2", 1 / 3600, True),
+        FileUnit("kJ/m2", "W/m2", 1e3 / 3600, True),
+        FileUnit("MJ/m2", "W/m2", 1e6 / 3600, True),
+        FileUnit("Wh", "kW", 1e-3, True),
+        FileUnit("kWh", "kW", 1, True),
+        FileUnit("MWh", "kW", 1e3, True),
+        FileUnit("GWh", "kW", 1e6, True),
+        FileUnit("W", "kW", 1e-3),
+        FileUnit("kW", "kW", 1),
+        FileUnit("MW", "kW", 1e3),
+        FileUnit("GW", "kW", 1e6),
+        FileUnit("degC", "degC", 1),
+        FileUnit("m/s", "m/s", 1),
+        FileUnit("km/h", "m/s", 1 / 3.6),
+    )
+}
+TARGETS: dict[Quantity, tuple[Unit, ...]] = {
+    "load": ("kW",),
+    "pv": ("kW", "kW/kWp"),
+    "price": ("EUR/MWh",),
+    "irradiance": ("W/m2",),
+    "temperature": ("degC",),
+    "wind_speed": ("m/s",),
+}
+
+_SPELLINGS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"_", " "),
+        (r"€|\beuros?\b", "eur"),
+        (r"\b(?:eur ?)?cents?\b|\bc(?=/kwh)", "ct"),
+        (r"\s*/\s*|\s+(?:per|pro|je)\s+", "/"),
+        (r"[ /]m(?:\^|\*\*)?-?2\b", "/m2"),
+        (r"\bm s(?:-1)?$", "m/s"),
+        (r"wh/h\b", "w"),
+        (r"\b(eur|ct|k?wh?) ?([km]wh|kwp)\b", r"\1/\2"),
+        (r"°\s?c\b|\bdeg(?:rees?)? ?c(?:elsius)?\b|^c$|(?<=temp) (?:\w+ )?c$", " degc"),
+        (r"\bcf$|^p\.?u\.?$|\bcapacity factor\b|\bw/wp\b|\bkw/kw\b|\bmw/mwp?\b", "kw/kwp"),
+        (r"\bwatts?\b", "w"),
+    )
+]
+_BY_SPELLING = {name.lower(): unit for name, unit in UNITS.items()}
+# A unit counts only when whole: USD/MWh is no energy, and W/K no power.
+_WHOLE = re.compile(rf"(?<![\w/])({'|'.join(_BY_SPELLING)})(?!\w|/[a-z])")
+_BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).lower().strip()
+    for pattern, plain in _SPELLINGS:
+        text = pattern.sub(plain, text)
+    return text.strip()
+
+
+def exact_unit(text: str) -> FileUnit | None:
+    """The unit that `text` is, in any spelling, bracketed or not."""
+    return _BY_SPELLING.get(_plain(text.strip("[]() ")))
+
+
+def find_unit(header: str) -> FileUnit | None:
+    """The unit that a header states: in brackets, or else as its last such word."""
+    brackets = _BRACKETS.findall(unicodedata.normalize("NFKC", header))
+    for part in reversed(brackets):
+        # A lone letter in brackets is a phase more often than a unit: (A), (B), (C).
+        if part != "C" and (found := _WHOLE.findall(_plain(part))):
+            return _BY_SPELLING[found[0]]
+    # "Heat pump 5 kW" gives a size, not the unit of the values.
+    found = _WHOLE.findall(_plain(re.sub(r"\d ?[kM]?Wh?\b", "", header)))
+    return _BY_SPELLING[found[-1]] if found else None
+
+
+def without_unit(header: str) -> str:
+    return _BRACKETS.split(header)[0].strip()
