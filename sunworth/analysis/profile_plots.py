@@ -1,0 +1,106 @@
+"""What the reports of the three load-profile studies share."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from sunworth.analysis.columns import shown
+from sunworth.analysis.section import case_label, cases, local_time, swept
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Selection = dict[str, Any]
+
+MOST_LINES = 12
+
+
+def has(dataset: xr.Dataset, *names: str) -> bool:
+    return all(name in dataset for name in names) and bool(cases(dataset))
+
+
+def distinct(
+    dataset: xr.Dataset, name: str, most: int = MOST_LINES
+) -> Iterator[tuple[str, xr.Dataset]]:
+    """The first `most` cases that differ in a variable, labelled by the keys that move it."""
+    values = dataset[name].fillna(0)
+    solved = dataset["solve_seconds"].notnull()
+    spread = {dim: values.where(solved).diff(dim).fillna(0) for dim in swept(dataset)}
+    moving = [dim for dim, steps in spread.items() if steps.size and abs(steps).max() > 1e-9]
+    seen: dict[str, Selection] = {}
+    for selection in cases(dataset):
+        seen.setdefault(case_label({dim: selection[dim] for dim in moving}), selection)
+    for label, selection in list(seen.items())[:most]:
+        yield label, dataset.sel(selection)
+
+
+def prefixed(label: str, text: str) -> str:
+    """A text about one case, led by that case's label."""
+    return f"For {label}. {text}" if label else text
+
+
+def line_style(number: int) -> dict[str, str]:
+    from sunworth.analysis.style import PALETTE
+
+    turn, colour = divmod(number, len(PALETTE))
+    return {"color": PALETTE[colour], "linestyle": "--" if turn else "-"}
+
+
+def as_percent(axes: "Axes") -> None:
+    axes.yaxis.set_major_formatter(lambda value, _: f"{round(value * 100, 6):g} %")
+
+
+def legend(figure: "Figure", axes: "Axes") -> None:
+    """The labelled lines of `axes`, to the right of the figure."""
+    handles, labels = axes.get_legend_handles_labels()
+    if handles:
+        figure.legend(handles, labels, loc="outside right upper")
+
+
+def across_sweep(dataset: xr.Dataset, labels: Mapping[str, str]) -> "Figure":
+    """Shares against the last swept key that is a number, one panel for each of `labels`."""
+    from sunworth.analysis.style import new_figure
+
+    numbers = [dim for dim in swept(dataset) if dataset[dim].dtype.kind in "if"]
+    along = (numbers or swept(dataset))[-1]
+    others = ({key: at for key, at in case.items() if key != along} for case in cases(dataset))
+    lines = list({case_label(selection): selection for selection in others}.values())
+    dataset = dataset[list(labels)].sortby(along) if numbers else dataset
+    figure, panels = new_figure(1, len(labels), squeeze=False)
+    for axes, (name, label) in zip(panels[0], labels.items(), strict=True):
+        for number, selection in enumerate(lines[:MOST_LINES]):
+            values = dataset[name].sel(selection)
+            style = line_style(number) | ({} if numbers else {"linestyle": "none"})
+            text = ", ".join(shown(value, {}) for value in selection.values())
+            places = dataset[along].values if numbers else dataset[along].values.astype(str)
+            axes.plot(places, values, marker="o", markersize=3.5, label=text, **style)
+        axes.set(title=label, xlabel=along, ylim=(0, None))
+        as_percent(axes)
+    legend(figure, panels[0, 0])
+    return figure
+
+
+def two_weeks(case: xr.Dataset) -> "Figure":
+    """Load and PV from the first Monday of January and of July."""
+    from sunworth.analysis.style import BLUE, GREEN, ORANGE, new_figure
+
+    case = case[["load_kw", "pv_kw"]].dropna("time")
+    local = local_time(case)
+    figure, panels = new_figure(2, 1, 4.6, sharex=True, sharey=True)
+    for axes, month in zip(panels, (1, 7), strict=True):
+        monday = local[(local.month == month) & (local.day_of_week == 0)][0].normalize()
+        days = ((local - monday) / np.timedelta64(1, "D")).to_numpy()
+        week = (days >= 0) & (days < 7)
+        load_kw, pv_kw = case["load_kw"].values[week], case["pv_kw"].values[week]
+        used_kw = np.minimum(load_kw, pv_kw)
+        axes.fill_between(days[week], used_kw, color=GREEN, alpha=0.3, lw=0, label="Used directly")
+        axes.plot(days[week], pv_kw, color=ORANGE, label="PV")
+        axes.plot(days[week], load_kw, color=BLUE, label="Load")
+        axes.set(title=monday.month_name(), ylabel="kW", xlim=(0, 7))
+    panels[0].set_ylim(bottom=0)
+    panels[1].set_xticks(range(7), ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], ha="left")
+    legend(figure, panels[0])
+    return figure

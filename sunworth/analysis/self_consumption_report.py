@@ -1,0 +1,64 @@
+"""The report of the self-consumption study."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from sunworth.analysis import profile_plots as plots
+from sunworth.analysis.columns import shown
+from sunworth.analysis.section import Section, swept
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def sections(dataset: xr.Dataset) -> Iterator[Section]:
+    if swept(dataset) and plots.has(dataset, "saving"):
+        labels = {"saving": "Saving on the yearly cost", "pv_ratio": "PV energy over load"}
+        yield Section(
+            "sweep",
+            "Saving and PV size",
+            "The saving is measured against buying all power."
+            + (" Each cell gives it, then the PV ratio." if len(swept(dataset)) == 2 else ""),
+            partial(plots.across_sweep, dataset, labels),
+            _grid(dataset) if len(swept(dataset)) == 2 else None,
+        )
+    if plots.has(dataset, "curve_saving"):
+        text = "The flatter the top, the less the size matters."
+        yield Section("size", "Saving at other sizes", text, partial(_curves, dataset))
+    if plots.has(dataset, "load_kw", "pv_kw"):
+        label, case = next(plots.distinct(dataset, "pv_kw"))
+        text = plots.prefixed(label, "PV above the load is sold; load above PV is bought.")
+        yield Section(
+            "weeks", "A week in winter and in summer", text, partial(plots.two_weeks, case)
+        )
+
+
+def _grid(dataset: xr.Dataset) -> pd.DataFrame:
+    rows, columns = swept(dataset)
+    saving, size = (
+        dataset[name].to_pandas().iloc[:200, :8].map(shown, attrs=dataset[name].attrs)
+        for name in ("saving", "pv_ratio")
+    )
+    table = (saving + " at " + size).rename(columns=partial(shown, attrs={}))
+    return table.rename(index=partial(shown, attrs={})).rename_axis(
+        index=f"{rows} by {columns}", columns=None
+    )
+
+
+def _curves(dataset: xr.Dataset) -> "Figure":
+    from sunworth.analysis.style import new_figure
+
+    figure, axes = new_figure()
+    for number, (label, case) in enumerate(plots.distinct(dataset, "curve_saving")):
+        style = plots.line_style(number)
+        axes.plot(case["curve_pv_ratio"], case["curve_saving"], label=label, **style)
+        axes.plot(case["pv_ratio"], case["saving"], "o", color=style["color"])
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set(xlabel="PV energy over load", ylabel="Saving")
+    plots.as_percent(axes)
+    plots.legend(figure, axes)
+    return figure

@@ -1,0 +1,40 @@
+"""The least store with which PV alone serves a portfolio all year."""
+
+from sunworth.analysis.columns import Column
+from sunworth.analysis.seasonal_report import sections
+from sunworth.scenarios.profiled import CALENDAR_COLUMN
+from sunworth.scenarios.studies.seasonal_storage import solving
+from sunworth.scenarios.studies.seasonal_storage.problem import prepare
+from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorage
+from sunworth.scenarios.study import Study
+
+_COLUMNS = CALENDAR_COLUMN | {
+    "pv_ratio": Column("PV ratio", "1", ".3f", headline=True),
+    "storage_ratio": Column("Capacity over load", "1", ".1%", headline=True),
+    "stored_ratio": Column("From store over load", "1", ".1%", headline=True),
+    "export_ratio": Column("Export over load", "1", ".1%", headline=True),
+    "least_pv_ratio": Column("Least PV ratio", "1", ".3f"),
+    "pv_kwp": Column("PV", "kWp", ",.2f"),
+    "storage_kwh": Column("Capacity", "kWh"),
+    "cost_eur": Column("Yearly cost", "EUR", ",.2f", headline=True),
+    "best_pv_ratio": Column("Cheapest PV ratio", "1", ".3f", headline=True),
+    "best_storage_ratio": Column("Cheapest capacity over load", "1", ".1%"),
+    "best_cost_eur": Column("Least yearly cost", "EUR", ",.2f"),
+    "fit_pv_ratio": Column("Cheapest by the fit", "1", ".3f", headline=True),
+    "fit_storage_ratio": Column("Its capacity over load by the fit", "1", ".1%"),
+    "fit_cost_eur": Column("Its yearly cost by the fit", "EUR", ",.2f"),
+    "fit_regret_eur": Column("True extra cost of the fit's choice", "EUR", ",.2f"),
+    "certificate_cost_eur": Column("Certificates", "EUR", ",.2f", headline=True),
+    "fit_certificate_cost_eur": Column("Certificates by the fit", "EUR", ",.2f"),
+}
+
+STUDY = Study(
+    title="Seasonal storage for PV alone",
+    scenario=SeasonalStorage,
+    columns=_COLUMNS.__getitem__,
+    check=prepare,
+    solve=solving.solve,
+    build_network=solving.build_network,
+    evaluate=solving.evaluate,
+    sections=sections,
+)
