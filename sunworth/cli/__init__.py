@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from sunworth.cli import scenarios
+from sunworth.cli import inspect, scenarios
 from sunworth.errors import InputError, SolveError
 
 app = typer.Typer(
@@ -13,7 +13,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (scenarios.examples, scenarios.new, scenarios.run, scenarios.compare):
+for command in (
+    scenarios.examples,
+    scenarios.new,
+    scenarios.run,
+    scenarios.compare,
+    inspect.inspect,
+):
     app.command()(command)
 
 

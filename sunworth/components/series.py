@@ -1,71 +1,161 @@
 """A time series in a scenario: where it comes from and how to read it."""
 
-import io
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+import numpy as np
 import pandas as pd
-from pydantic import model_validator
+from pydantic import AfterValidator, Field, StrictInt, field_validator, model_validator
 
-from sunworth.components.base import Component, File, Timezone
-from sunworth.data.align import on_axis
+from sunworth import notes
+from sunworth.components.base import Component, File
+from sunworth.data import align, plausibility
+from sunworth.data.files.clock import known_zone
+from sunworth.data.files.opening import keyed
+from sunworth.data.files.request import Request
+from sunworth.data.files.series import understand
+from sunworth.data.files.units import UNITS, exact_unit
 from sunworth.data.inputs import InMemory, Inputs
-from sunworth.data.reading import Quantity, Reading, Unit
+from sunworth.data.reading import Quantity, Reading
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.errors import InputError
 
-_SUFFIXES: dict[str, tuple[Unit, float]] = {
-    "kw_per_kwp": ("kW/kWp", 1),
-    "cf": ("kW/kWp", 1),
-    "eur_per_mwh": ("EUR/MWh", 1),
-    "eur_mwh": ("EUR/MWh", 1),
-    "w_m2": ("W/m2", 1),
-    "mw": ("kW", 1e3),
-    "kw": ("kW", 1),
-    "w": ("kW", 1e-3),
-}
+_Cell = str | StrictInt
+
+_MOST_NEGATIVE_SHARE = 0.05
 
 
-class Series(Component):
-    """One column of a file, or a pandas Series."""
+class TimedFile(Component):
+    """A file with time stamps. A key is needed only where the file does not say."""
 
     file: File
     """Path, relative to the scenario file."""
-    column: str | None = None
-    """The column to read, where there is more than one."""
-    unit: str | None = None
-    """The unit of the values, where the file does not say."""
-    timezone: Timezone | None = None
-    """The clock of the time stamps, where the file does not say."""
+    where: dict[str, _Cell | tuple[_Cell, ...]] = Field(default_factory=dict)
+    """The rows to keep from a file of several series, such as `{site: Kiel}` or `{sheet: PV}`."""
+    timezone: Annotated[str, AfterValidator(known_zone)] | None = None
+    """The clock of the stamps, such as `UTC` or `UTC+1`. Left out, the file's or the scenario's."""
     label: Literal["start", "end"] | None = None
     """Whether a stamp marks the start or the end of its interval."""
+    dates: Literal["day_first", "month_first"] | None = None
+    """How to read 01/02/2024."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, which settles how to read 1.234."""
+    fill_gaps: align.FillRule | None = None
+    """How to fill missing steps. Left out, a gap is refused."""
+    year: Annotated[StrictInt, Field(ge=1950, le=2150)] | None = None
+    """Lay the values on this year's calendar: load and prices by weekday, all else by date."""
 
     @model_validator(mode="before")
     @classmethod
     def _bare_source(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, pd.Series | InMemory | str) else value
+        is_source = isinstance(value, pd.Series | pd.DataFrame | InMemory | str)
+        return {"file": value} if is_source else value
+
+    def _request(self, key: str, timezone: str, **more: Any) -> Request:
+        said = {name: getattr(self, name) for name in ("timezone", "label", "dates", "decimal")}
+        return Request(where=self.where, default_timezone=timezone, key=key, **said, **more)
+
+    def _mended(self, reading: Reading, timezone: str, follows_sun: bool) -> Reading:
+        if self.fill_gaps:
+            reading = align.filled(reading, self.fill_gaps, timezone)
+        if self.year:
+            reading = align.on_year(reading, self.year, timezone, follows_sun)
+        return reading
+
+
+class Series(TimedFile):
+    """One column of a file, or a pandas Series."""
+
+    column: _Cell | None = None
+    """The column's name, or its number from 1, where there is more than one."""
+    unit: str | None = None
+    """The unit of the values, such as `W`, `kWh`, `kW/kWp` or `ct/kWh`."""
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, unit: str | None) -> str | None:
+        if unit is not None and not exact_unit(unit):
+            raise ValueError(f"unknown unit. Choose from: {', '.join(UNITS)}")
+        return unit
 
     def read(self, inputs: Inputs, quantity: Quantity, key: str, timezone: str) -> Reading:
         """The series as found. `key` is its place in the scenario, `timezone` the scenario's."""
-        return inputs.memo((self, quantity, timezone), lambda: self._read(inputs, key))
+
+        def read() -> Reading:
+            request = self._request(
+                key, timezone, quantity=quantity, column=self.column, unit=self.unit
+            )
+            reading = understand(self.file, inputs, request).reading
+            align.refuse_daily(reading, key)
+            plausibility.check(reading, quantity, timezone)
+            with keyed(key):
+                return self._mended(reading, timezone, quantity not in ("load", "price"))
+
+        return inputs.memo((self, quantity, timezone), read)
 
     def on(self, axis: TimeAxis, inputs: Inputs, quantity: Quantity, key: str) -> Floats:
         """The series on `axis`, without gaps, in the unit of its reading."""
         return inputs.memo(
             (self, quantity, axis),
-            lambda: on_axis(self.read(inputs, quantity, key, axis.timezone), axis, key),
+            lambda: align.on_axis(self.read(inputs, quantity, key, axis.timezone), axis, key),
         )
 
-    def _read(self, inputs: Inputs, key: str) -> Reading:
-        if isinstance(self.file, InMemory):
-            values = self.file.data
-        else:
-            content = io.BytesIO(inputs.content(self.file, key))
-            packed = "gzip" if self.file.suffix == ".gz" else None
-            values = pd.read_csv(content, index_col=0, compression=packed)[self.column]
-        values = values.set_axis(pd.to_datetime(values.index, utc=True))
-        name = f"_{self.unit or values.name}".lower().replace("/", "_per_")
-        for suffix, (unit, factor) in _SUFFIXES.items():
-            if name.endswith(f"_{suffix}"):
-                step = values.index.diff().min()
-                return Reading(self.file.name, values.asfreq(step) * factor, step, unit)
-        raise InputError(f"{self.file.name} does not state its unit. Set {key}.unit.", key)
+
+class MeteredLoad(Component):
+    """The load of a home that has PV and no battery: import plus generation less export."""
+
+    grid_import: Series
+    """What the meter drew from the grid."""
+    grid_export: Series
+    """What the meter fed in."""
+    generation: Series
+    """The PV plant's output, as power or energy."""
+
+    def read(self, inputs: Inputs, quantity: Quantity, key: str, timezone: str) -> Reading:
+        """As `Series.read`, at the coarsest step of the three."""
+        return inputs.memo((self, timezone), lambda: self._read(inputs, key, timezone))
+
+    def on(self, axis: TimeAxis, inputs: Inputs, quantity: Quantity, key: str) -> Floats:
+        """As `Series.on`."""
+        return inputs.memo(
+            (self, axis),
+            lambda: align.on_axis(self.read(inputs, quantity, key, axis.timezone), axis, key),
+        )
+
+    def _read(self, inputs: Inputs, key: str, timezone: str) -> Reading:
+        if len({series.year for _, series in self}) > 1:
+            raise InputError("the three series need the same `year`, or none.", key)
+        quantities: dict[str, Quantity] = {
+            "grid_import": "load",
+            "grid_export": "pv",
+            "generation": "pv",
+        }
+        readings = {}
+        for name, series in self:
+            # The three must balance day by day, so only their sum moves to another calendar.
+            as_metered = series.model_copy(update={"year": None})
+            readings[name] = as_metered.read(inputs, quantities[name], f"{key}.{name}", timezone)
+            if readings[name].unit != "kW":
+                raise InputError("must be a power or an energy, not one per kWp.", f"{key}.{name}")
+        step = max(reading.step for reading in readings.values())
+        axis = align.common_axis(list(readings.values()), step, timezone)
+        drawn, fed, made = (align.on_axis(r, axis, f"{key}.{n}") for n, r in readings.items())
+        if fed.sum() < 0:
+            notes.assume(f"{key}.grid_export is negative, so its sign is turned.")
+            fed = -fed
+        load = drawn + made - fed
+        excess = np.maximum(-load, 0).sum()
+        if excess > _MOST_NEGATIVE_SHARE * load.sum():
+            raise InputError(
+                f"export exceeds import plus generation by {excess * axis.step_hours:,.1f} kWh, "
+                f"in {np.count_nonzero(load < 0):,} steps. Check the units, clocks and labels.",
+                key,
+            )
+        if excess > 1e-9 * load.sum():
+            notes.warn(
+                f"{key}: the meters disagree, so the load is below zero in "
+                f"{np.count_nonzero(load < 0):,} steps. It is set to zero there, which adds "
+                f"{excess / load.sum():.2%} to its total."
+            )
+        reading = Reading(key, pd.Series(np.maximum(load, 0), axis.utc), step, "kW")
+        year = self.grid_import.year
+        return align.on_year(reading, year, timezone, follows_sun=False) if year else reading

@@ -211,7 +211,7 @@ def _list_columns(items: list[Any]) -> _Columns:
 
 
 def _flat(item: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in item.items():
         flat |= (
             _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}

@@ -1,7 +1,7 @@
 """Dates and times in any common spelling, as they are written: no time zone is applied here."""
 
 import re
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, Self
 
@@ -15,14 +15,12 @@ from sunworth.data.timeaxis import Floats
 
 Kind = Literal["stamp", "date", "time", "epoch", "serial"]
 
+_MONTH_NAMES = "jan/jän feb/fev/fév mar/mär/mrz/mrt apr/avr may/mai/mei jun/juin jul/juil aug/aoû"
+_MONTH_NAMES += " sep oct/okt nov dec/dez/déc"
 _MONTHS = {
     name: number
-    for number, names in enumerate(
-        "jan jän|feb fev fév|mar mär mrz mrt|apr avr|may mai mei|jun juin|jul juil|aug aoû|sep"
-        "|oct okt|nov|dec dez déc".split("|"),
-        start=1,
-    )
-    for name in names.split()
+    for number, names in enumerate(_MONTH_NAMES.split(), start=1)
+    for name in names.split("/")
 }
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[^\W\d]*"
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,?\s+)?"
@@ -83,11 +81,12 @@ class Stamps:
 
     @classmethod
     def blank(cls, size: int) -> Self:
-        return cls(*(np.full(size, np.nan) for _ in range(5)))
+        day, swapped, clock, offset, summer = np.full((5, size), np.nan)
+        return cls(day, swapped, clock, offset, summer)
 
     def __getitem__(self, rows: Any) -> "Stamps":
-        parts = [getattr(self, part.name)[rows] for part in fields(self)[:5]]
-        return Stamps(*parts, said=self.said)  # type: ignore[misc]
+        dates = self.day[rows], self.swapped[rows]
+        return Stamps(*dates, self.clock[rows], self.offset[rows], self.summer[rows], self.said)
 
 
 @lru_cache(maxsize=4096)

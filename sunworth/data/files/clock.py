@@ -1,0 +1,170 @@
+"""From stamps as they are written to instants: date order, time zone and clock changes."""
+
+import re
+from collections.abc import Callable
+from datetime import timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sunworth import notes
+from sunworth.data.files import vocabulary as words
+from sunworth.data.files.request import Label, Request
+from sunworth.data.files.stamps import Stamps
+from sunworth.data.files.table import Table, TimeColumns
+from sunworth.data.sun import DAY_S
+from sunworth.data.timeaxis import Floats
+from sunworth.errors import InputError, suggestion
+
+CENTRAL_EUROPE = "Europe/Berlin"
+
+_FIXED = re.compile(r"(?<![a-z])(?:UTC|GMT)\s?(?:([+-])(\d\d?)(?::?([0-5]\d))?)?(?![a-z])", re.I)
+_NAMED = re.compile(r"\b(?:Europe|America|Asia|Africa|Australia|Atlantic|Pacific)/\w+")
+_CENTRAL = re.compile(r"(?<![a-z])(CES?T|MES?Z)(?![a-z])", re.I)
+_ZONE_LINE = re.compile(r"time.?zone|zeitzone|(times|stamps|zeiten|angaben).* in ", re.I)
+
+
+def zone(name: str) -> tzinfo:
+    """An IANA zone, or a fixed clock such as UTC+1."""
+    if fixed := _FIXED.fullmatch(name):
+        ahead = timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+        return timezone(-ahead if fixed[1] == "-" else ahead)
+    return ZoneInfo(name)
+
+
+def known_zone(name: str) -> str:
+    try:
+        zone(name)
+    except (KeyError, ValueError, OSError):
+        european = sorted(known for known in available_timezones() if known.startswith("Europe/"))
+        raise InputError(f"unknown time zone. {suggestion(name, ['UTC', *european])}") from None
+    return name
+
+
+def offset_name(seconds: float) -> str:
+    hours, minutes = divmod(round(abs(seconds) / 60), 60)
+    ahead = f"{'-' if seconds < 0 else '+'}{hours}" + (f":{minutes:02}" if minutes else "")
+    return "UTC" + (ahead if seconds else "")
+
+
+def wall_text(seconds: float) -> str:
+    return f"{pd.Timestamp(seconds, unit='s'):%Y-%m-%d %H:%M}"
+
+
+def stamps_of(table: Table, times: TimeColumns) -> Stamps:
+    """The stamps of `table.rows`, with a separate time column joined in."""
+    dates = table.stamps(times.date)[slice(table.first, None)]
+    if times.time is None:
+        clock = np.where(np.isnan(dates.clock), 0, dates.clock)
+        return Stamps(dates.day, dates.swapped, clock, dates.offset, dates.summer, dates.said)
+    clocks = table.stamps(times.time)[slice(table.first, None)]
+    # Spreadsheets may show the date in the first row of each day only.
+    written = table.grid.text(times.date, table.rows).to_numpy(zero_copy_only=False) != ""
+    above = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
+    said = dates.said | clocks.said
+    return Stamps(
+        dates.day[above], dates.swapped[above], clocks.clock, clocks.offset, clocks.summer, said
+    )
+
+
+def wall_seconds(stamps: Stamps, name: str, request: Request) -> Floats:
+    """Seconds since 1970 on the file's own clock; not finite for a row without a valid stamp."""
+    day_first, month_first = stamps.day + stamps.clock, stamps.swapped + stamps.clock
+    if request.dates:
+        return day_first if request.dates == "day_first" else month_first
+    valid = np.isfinite(day_first).sum() - np.isfinite(month_first).sum()
+    if valid < 0:
+        return month_first
+    if valid or "/" not in stamps.said or np.array_equal(day_first, month_first, equal_nan=True):
+        return day_first
+    # Several rows a day, on days that follow each other in one reading only.
+    days = [np.unique(d[np.isfinite(d)]) for d in (stamps.day, stamps.swapped)]
+    runs = [len(d) > 1 and np.median(np.diff(d)) == DAY_S for d in days]
+    if runs[0] != runs[1] and np.nanmax(stamps.clock) > 0:
+        order = "day" if runs[0] else "month"
+        notes.assume(f"{name}: dates have the {order} first, since only then do the days run on.")
+        return day_first if runs[0] else month_first
+    mend = f"Set {request.option('dates')} to day_first or month_first."
+    raise InputError(f"{name}: its dates can be read with the day or the month first. {mend}")
+
+
+def stated_zone(table: Table, times: TimeColumns, stamps: Stamps) -> str | None:
+    """The clock that the header names. "CET" leaves open whether there is summer time."""
+    if table.names[times.date] == words.DWD_TIME:
+        return "UTC"
+    texts = [text for at in times if at is not None for text in table.labels(at)]
+    texts += [line for row in table.head if _ZONE_LINE.search(line := " ".join(row))]
+    texts += [
+        row[at]
+        for at, name in enumerate(table.names)
+        if _ZONE_LINE.search(name)
+        for row in table.sample[:1]
+    ]
+    for text in [*texts, *sorted(stamps.said)]:
+        named, fixed = _NAMED.search(text), _FIXED.search(text)
+        if named or fixed:
+            name = named[0] if named else re.sub(r"GMT|UTC\s?", "UTC", (fixed or [""])[0].upper())
+            try:
+                return known_zone(name)
+            except InputError:
+                continue
+        if _CENTRAL.search(text):
+            return "CET"
+    return None
+
+
+def _localised(wall: Floats, clock: tzinfo, summer: bool) -> Floats:
+    times = pd.DatetimeIndex(wall.astype("M8[s]"))
+    times = times.tz_localize(clock, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
+    return np.where(times.isna(), np.nan, times.asi8)
+
+
+def candidates(wall: Floats, clock: tzinfo, label: Label | None) -> tuple[Floats, Floats]:
+    """The earlier and the later instant that each stamp can mean; NaN in the skipped hour."""
+    early, late = _localised(wall, clock, True), _localised(wall, clock, False)
+    if label == "end":
+        # An interval that ends as the clock changes may be stamped by the old clock or the new.
+        early = np.fmin(early, _localised(wall - 1, clock, True) + 1)
+        late = np.fmax(late, _localised(wall - 1, clock, False) + 1)
+    return early, late
+
+
+def instants(
+    wall: Floats,
+    summer: Floats,
+    values: Floats,
+    zone_name: str,
+    label: Label | None,
+    on_skipped: Callable[[NDArray[np.bool_]], None],
+) -> Floats:
+    """UTC seconds of stamps in file order. `on_skipped` hears of rows in an hour that never was."""
+    early, late = candidates(wall, zone(zone_name), label)
+    if (skipped := np.isnan(early) & ~np.isnan(values)).any():
+        on_skipped(skipped)
+    doubled = np.flatnonzero(early < late)
+    for day in np.unique(early[doubled] // (7 * DAY_S)):
+        rows = doubled[early[doubled] // (7 * DAY_S) == day]
+        is_late = _second_pass(wall[rows], values[rows])
+        if label == "end":
+            # The stamp that closes the doubled hour is on winter time, unless it comes twice.
+            closes = np.equal(*candidates(wall[rows], zone(zone_name), "start"))
+            opens = np.isin(wall[rows], wall[rows][closes] - 3600)
+            if closes.sum() <= max(opens.sum(), 1):
+                is_late |= closes
+        is_late = np.where(np.isnan(summer[rows]), is_late, summer[rows] == 0)
+        early[rows] = np.where(is_late, late[rows], early[rows])
+    return early
+
+
+def _second_pass(wall: Floats, values: Floats) -> NDArray[np.bool_]:
+    """Which rows of the doubled hour belong to its second pass."""
+    back = np.flatnonzero(np.diff(wall) <= 0)
+    if len(back) == 1:
+        return np.arange(len(wall)) > back[0]
+    rows = pd.DataFrame({"wall": wall, "value": values}).groupby("wall")["value"]
+    second = rows.cumcount() % 2 == 1
+    # Where the export repeats its rows, the second pass is the one with another value.
+    by_value = (rows.transform("size") > 2) & (rows.transform("nunique") == 2)
+    return np.where(by_value, values != rows.transform("first"), second)

@@ -1,0 +1,44 @@
+"""The words by which headers say what a column is: German, English, Dutch and French."""
+
+import re
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """`<` and `>` are word boundaries at which an underscore or a digit counts as a space."""
+    pattern = pattern.replace("<", r"(?<![^\W\d_])").replace(">", r"(?![^\W\d_])")
+    return re.compile(pattern, re.IGNORECASE)
+
+
+TIME = _words(
+    r"time|zeit|<dat[eu]|datum|stamp|period|<mtu>|epoch|unix|<ts?>|<von>|<from>|start|beginn"
+    r"|changed|tijd|<index>|<ende?>|<utc>"
+)
+START = _words(r"<(von|from|ab|van|début|start\w*|begin\w*)>|beginn>|start>")
+END = _words(r"<(bis|to|until|tot|fin|end|ending|end(e|zeit|datum|uhrzeit|time|date))>|ende>")
+HOUR = _words(r"^(hour|hr|hh|he|stunde|std|uur|heure|hour.ending|hour.of.day)$")
+
+LOAD = _words(r"offtake|afname|consum|verbrauch|bezug|import|<load>|<last>|prélèv|\b1\.[89]\.\d")
+GENERATION = _words(
+    r"inject|einspeis|feed.?in|export|erzeug|generat|produ[ck]t|<pv>|solar|yield|ertrag"
+    r"|\b2\.[89]\.\d|whout"
+)
+COUNTER = _words(r"z(ä|ae)hlerstand|meterstand|meter.?reading|counter|cumul|kumul|<index>")
+DAILY_COUNTER = _words(r"today|heute|daily|tages|<day>")
+SERIES_KEY = _words(
+    r"entity|sensor|<site>|station|<series>|obis|register|z(ä|ae)hlpunkt|^(id|name|meter|area)$"
+)
+NOT_DATA = _words(r"status|quali|<id>|nummer|<ean>|^(qn\w*|nr\.?|no\.?|index|#)$")
+TOTAL = _words(r"<(total|sum|summe|gesamt\w*|mean|average|mittel\w*|min\w*|max\w*)>")
+
+GLOBAL = _words(r"<ghi>|global|^g\(h\)|^b \+ d$|^gs_10$|^fg_lberg$|shortwave|^ssrd|^sis>")
+DIFFUSE = _words(r"<dhi>|diffus|^gd\(h\)|^ds_10$|^fd_lberg$")
+TEMPERATURE = _words(r"temp|^t2m|^tt_(10|tu)$")
+WIND_SPEED = _words(r"wind(?!.*(dir|richt|gust))|^ws10m|^ff_10$")
+
+# The DWD documents the units and the clock of its station files apart from them.
+DWD_TIME = "MESS_DATUM"
+DWD_UNITS = {
+    **dict.fromkeys(("GS_10", "DS_10", "FG_LBERG", "FD_LBERG"), "J/cm2"),
+    **dict.fromkeys(("TT_10", "TT_TU"), "degC"),
+    "FF_10": "m/s",
+}

@@ -1,0 +1,87 @@
+"""Checks of a series against the sun and against physics. They warn, and change nothing."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from sunworth import notes
+from sunworth.data import sun
+from sunworth.data.reading import Quantity, Reading
+from sunworth.data.timeaxis import HOUR
+
+# Germany and Austria lie within 25 minutes of the sun at 12° E; other zones are wider.
+_CENTRAL_ZONES = ("Europe/Berlin", "Europe/Vienna")
+_CENTRAL_LONGITUDE = 12
+_TOLERANCE_MINUTES = {"site": 22, "central": 45, "zone": 100, "season": 35}
+_FEWEST_DAYS = 3
+_HIGHEST = {"kW/kWp": 1.5, "W/m2": 1800, "degC": 60, "m/s": 75, "EUR/MWh": 20_000}
+
+
+def check(
+    reading: Reading, quantity: Quantity, timezone: str, longitude: float | None = None
+) -> None:
+    """Warn of values that hint at a wrong unit, sign or clock."""
+    check_size(reading)
+    if quantity == "pv" and reading.values.mean() < 0:
+        notes.warn(f"{reading.name}: generation is negative on average. Check its sign.")
+    if quantity in ("pv", "irradiance") and reading.step <= HOUR:
+        _check_noon(reading, timezone, longitude)
+
+
+def check_size(reading: Reading) -> None:
+    peak = reading.values.max()
+    if peak > _HIGHEST.get(reading.unit, np.inf):
+        notes.warn(f"{reading.name} reaches {peak:,.1f} {reading.unit}. Check its unit.")
+
+
+def _check_noon(reading: Reading, timezone: str, longitude: float | None) -> None:
+    kind = "site" if longitude is not None else "central" if timezone in _CENTRAL_ZONES else "zone"
+    if longitude is None:
+        new_year = datetime(2024, 1, 1, tzinfo=ZoneInfo(timezone))
+        hours = (new_year.utcoffset() - new_year.dst()) / HOUR  # type: ignore[operator]
+        longitude = _CENTRAL_LONGITUDE if kind == "central" else 15 * hours
+    late, month = _minutes_after_noon(reading, longitude)
+    if len(late) < _FEWEST_DAYS:
+        return
+    summer, winter = late[(month >= 4) & (month <= 9)], late[(month >= 11) | (month <= 2)]
+    mend = "Check its timezone and label."
+    if min(len(summer), len(winter)) > 20:
+        shift = _typical(summer) - _typical(winter)
+        if abs(shift) > _TOLERANCE_MINUTES["season"]:
+            what = f"daylight comes {abs(shift):.0f} minutes {'later' if shift > 0 else 'earlier'}"
+            notes.warn(f"{reading.name}: {what} in summer than in winter, by the sun. {mend}")
+            return
+    if abs(off := _typical(late)) > _TOLERANCE_MINUTES[kind]:
+        what = f"{abs(off):.0f} minutes {'after' if off > 0 else 'before'} solar noon"
+        notes.warn(f"{reading.name}: daylight is centred {what}, as with a wrong clock. {mend}")
+
+
+def _typical(minutes: np.ndarray) -> float:
+    """The mean of the middle eight tenths, which outages do not move."""
+    low, high = np.quantile(minutes, [0.1, 0.9], method="nearest")
+    return float(minutes[(minutes >= low) & (minutes <= high)].mean())
+
+
+def _minutes_after_noon(reading: Reading, longitude: float) -> tuple[np.ndarray, np.ndarray]:
+    """For each day, the middle between first and last light, and the month.
+
+    Unlike the peak, that middle hardly depends on which way a roof faces. A series that is never
+    dark, such as wind, gives no days.
+    """
+    values = reading.values.fillna(0).clip(lower=0)
+    values = values.resample("10min").mean() if reading.step < HOUR / 6 else values
+    power = values.to_numpy()
+    seconds = sun.epoch_seconds(values.index) + max(reading.step, HOUR / 6).total_seconds() / 2
+    solar = seconds + sun.solar_time_offset_s(seconds, longitude)
+    hours = (solar % sun.DAY_S // 3600).astype(int)
+    profile = np.bincount(hours, power, 24)
+    if np.count_nonzero(profile < 0.01 * profile.max()) < 4:
+        return np.empty(0), np.empty(0)
+    # Days are cut opposite the series' own peak, so that even a clock 12 hours off is measured.
+    since_night = solar - (profile.argmax() - 12) * 3600
+    day = (since_night // sun.DAY_S - since_night[0] // sun.DAY_S).astype(int)
+    lit = power > 0.02 * values.groupby(day).transform("max").to_numpy()
+    _, first, count = np.unique(day[lit], return_index=True, return_counts=True)
+    middle = (solar[lit][first] + solar[lit][first + count - 1]) / 2
+    return middle % sun.DAY_S / 60 - 720, values.index.month.to_numpy()[lit][first]
