@@ -1,0 +1,64 @@
+"""What a battery's controller knows about the hours to come."""
+
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from sunworth.components.base import Component, File, Positive, Share
+from sunworth.data.forecast_file import Issued, read_issued
+from sunworth.data.inputs import InMemory, Inputs
+from sunworth.errors import suggestion
+
+
+class SyntheticForecast(Component):
+    """The true series with a random error of a chosen size."""
+
+    error: Share
+    """Standard deviation of the error, as a share of the true power. It drifts over six hours."""
+    seed: Annotated[int, Field(strict=True, ge=0)] = 0
+    """The same seed gives the same errors."""
+
+
+class ForecastFile(Component):
+    """Your own forecasts, with a row for each time of issue and lead time."""
+
+    file: File
+    """A CSV file with `issue_time` (with offset), `lead_hours` or `lead_minutes`, and values."""
+    column: str | None = None
+    """The values, where there are several. The name ends in `_kw`, `_w` or `_kw_per_kwp`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_table(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, pd.Series | pd.DataFrame | InMemory) else value
+
+    def read(self, inputs: Inputs, key: str) -> Issued:
+        return inputs.memo(self, lambda: read_issued(self.file, self.column, inputs, key))
+
+
+class Forecast(Component):
+    """The forecasts that a strategy plans on. `perfect` or `history` alone sets both."""
+
+    pv: Literal["history", "perfect"] | SyntheticForecast | ForecastFile = "history"
+    """`history` is made from past output alone."""
+    load: Literal["history", "same_weekdays", "perfect"] | SyntheticForecast | ForecastFile = (
+        "history"
+    )
+    """`history` is made from past load alone; `same_weekdays` is the mean of the last three."""
+    horizon_hours: Annotated[Positive, Field(le=48)] = 15
+    """How far each plan looks ahead."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_word(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        if value not in ("perfect", "history"):
+            mend = suggestion(value, ["perfect", "history"])
+            raise ValueError(f"unknown forecast {value}. {mend} Or set its keys pv and load")
+        return {"pv": value, "load": value}
+
+    @property
+    def is_perfect(self) -> bool:
+        return self.pv == "perfect" and self.load == "perfect"
