@@ -8,14 +8,14 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from sunworth import notes
 from sunworth.components.base import Component, NonNegative
-from sunworth.components.series import Series
+from sunworth.components.series import MeteredLoad, Series
 from sunworth.data.annual import scaled_to_year
 from sunworth.data.households import HOUSEHOLD_NAMES, household_kw
 from sunworth.data.inputs import Inputs
 from sunworth.data.reading import Reading
 from sunworth.data.standard_profiles import PROFILE_NAMES, standard_profile
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.errors import InputError, suggestion
+from sunworth.errors import InputError
 
 # Three and four persons follow Ibrahim (2013); the others are round figures in line with them.
 _KWH_BY_PERSONS = {1: 2000, 2: 3000, 3: 4000, 4: 4500, 5: 5500, 6: 6000}
@@ -45,7 +45,7 @@ class TypicalLoad(Component):
     def _known(cls, name: str | None) -> str | None:
         known = [*HOUSEHOLD_NAMES, *PROFILE_NAMES]
         if name is not None and name not in known:
-            raise ValueError(f"unknown profile {name}. {suggestion(name, known)}")
+            raise ValueError(f"unknown profile {name}. Choose from: {', '.join(known)}.")
         return name
 
     @model_validator(mode="after")
@@ -66,7 +66,9 @@ class TypicalLoad(Component):
                 return household_kw(name, axis)
             shape = inputs.memo(("household", name, axis), lambda: household_kw(name, axis, 1000))
         else:
-            notes.assume(f"{name} is a mean of many customers, so it overstates self-consumption.")
+            notes.assume(
+                "A BDEW profile is a mean of many customers and overstates self-consumption."
+            )
             shape = inputs.memo(
                 ("profile", name, axis, country), lambda: standard_profile(name, axis, country)
             )
@@ -76,6 +78,8 @@ class TypicalLoad(Component):
 def _kind(value: Any) -> str:
     if isinstance(value, Component):
         return type(value).__name__
+    if isinstance(value, dict) and value.keys() & MeteredLoad.model_fields.keys():
+        return "MeteredLoad"
     typical = isinstance(value, dict) and not value.keys() & Series.model_fields.keys()
     return "TypicalLoad" if typical else "MeasuredLoad"
 
@@ -83,6 +87,7 @@ def _kind(value: Any) -> str:
 Load = Annotated[
     Annotated[MeasuredLoad, Tag("MeasuredLoad")]
     | Annotated[TypicalLoad, Tag("TypicalLoad")]
+    | Annotated[MeteredLoad, Tag("MeteredLoad")]
     | Annotated[Series, Tag("Series")],
     Discriminator(_kind),
 ]

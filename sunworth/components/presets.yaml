@@ -128,3 +128,24 @@ finance.grant:
     retrofit_cap_eur_per_kwp: 2200
     max_kwp: 30
     feed_in_limit_kw_per_kwp: 0.6
+
+report.catalogue:
+  de_2013:
+    about: net prices of 2013 from Table 9 of Ibrahim, who takes 85 % efficiency for all.
+    products:
+      Abakus Solar:
+        {coupling: dc, technology: lead gel, usable_kwh: 3.7, cycle_life: 2700, price_eur: 6250, efficiency: 0.85}
+      Azur Solar:
+        {coupling: dc, technology: lead gel, usable_kwh: 6, cycle_life: 2500, price_eur: 14000, efficiency: 0.85}
+      E3/DC:
+        {coupling: dc, technology: lithium, usable_kwh: 6.75, cycle_life: 5000, price_eur: 15000, efficiency: 0.85}
+      Bosch:
+        {coupling: dc, technology: lithium, usable_kwh: 5.28, cycle_life: 7000, price_eur: 20000, efficiency: 0.85}
+      Deutsche Energieversorgung:
+        {coupling: ac, technology: lead-acid, usable_kwh: 10, cycle_life: 3200, price_eur: 6400, efficiency: 0.85}
+      Wagner & Co:
+        {coupling: ac, technology: lead gel, usable_kwh: 7.4, cycle_life: 2750, price_eur: 8200, efficiency: 0.85}
+      Varta Storage:
+        {coupling: ac, technology: lithium, usable_kwh: 7.47, cycle_life: 6000, price_eur: 25200, efficiency: 0.85}
+      Prosol Invest:
+        {coupling: ac, technology: lithium, usable_kwh: 5.6, cycle_life: 5000, price_eur: 13900, efficiency: 0.85}

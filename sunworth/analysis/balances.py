@@ -1,0 +1,84 @@
+"""A household's balances without and with its battery: in all, by season, month and chosen days."""
+
+import datetime
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from sunworth.analysis.energy import Flows, Totals, flows
+from sunworth.components.home import Home, Schedule
+from sunworth.components.report import Days
+from sunworth.data.timeaxis import TimeAxis
+
+WHOLE = "Total"
+SEASONS = {"Winter": (12, 1, 2), "Spring": (3, 4, 5), "Summer": (6, 7, 8), "Autumn": (9, 10, 11)}
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+SYSTEMS = ("without_battery", "with_battery")
+_DAYS_JOINER = " to "
+
+Periods = dict[str, NDArray[np.intp]]
+
+
+@lru_cache(maxsize=4)
+def report_periods(axis: TimeAxis, chosen: tuple[Days, ...]) -> Periods:
+    """The steps of each period that the axis reaches, by its name."""
+    month = axis.local.month
+    day = axis.local.tz_localize(None).to_numpy().astype("datetime64[D]")
+    masks = {
+        WHOLE: np.ones(axis.size, dtype=bool),
+        **{name: np.isin(month, months) for name, months in SEASONS.items()},
+        **{name: month == number for number, name in enumerate(MONTHS, 1)},
+    }
+    for days in chosen or _days_of_each_season(day[0].item(), day[-1].item()):
+        first, last = np.datetime64(days.start) + np.array([0, days.count - 1], "timedelta64[D]")
+        masks[f"{first}{_DAYS_JOINER}{last}"] = (day >= first) & (day <= last)
+    return {name: np.flatnonzero(mask) for name, mask in masks.items() if mask.any()}
+
+
+def day_span(period: str) -> tuple[str, str] | None:
+    """The first and last date of a period of chosen days; None for any other period."""
+    first, joiner, last = period.partition(_DAYS_JOINER)
+    return (first, last) if joiner else None
+
+
+def _days_of_each_season(first: datetime.date, last: datetime.date) -> list[Days]:
+    middles = (
+        datetime.date(year, months[1], 14)
+        for year in (first.year, first.year + 1)
+        for months in SEASONS.values()
+    )
+    starts = [start for start in middles if first <= start and (last - start).days >= 2][:4]
+    whole = [Days(start=first, count=min(3, (last - first).days + 1))]
+    return [Days(start=start) for start in starts] or whole
+
+
+def balances(systems: Sequence[tuple[Home, Schedule]], periods: Periods) -> xr.Dataset:
+    """`systems` are the home without its battery, and with it."""
+    sums = np.empty((len(periods), len(systems), len(Flows._fields) + 1))
+    for at, (home, schedule) in enumerate(systems):
+        bought = schedule.import_kw * home.buy_eur_per_kwh
+        cost = bought - schedule.export_kw * home.sell_eur_per_kwh
+        rows = np.array([*flows(home, schedule), cost]) * home.step_hours
+        sums[:, at] = [rows[:, steps].sum(axis=1) for steps in periods.values()]
+    totals = [[Totals(*system[:-1]) for system in period] for period in sums]
+    dims = ("period", "system")
+    shares = {
+        f"balance_{name}": (
+            dims,
+            [[getattr(t, name) for t in row] for row in totals],
+            {"units": "1"},
+        )
+        for name in ("self_consumption", "autarky")
+    }
+    cost_attrs = {"long_name": "Energy bought less energy sold", "units": "EUR"}
+    return xr.Dataset(
+        {
+            "balance_kwh": ((*dims, "flow"), sums[..., :-1], {"units": "kWh"}),
+            "balance_eur": (dims, sums[..., -1], cost_attrs),
+            **shares,
+        },
+        {"period": list(periods), "system": list(SYSTEMS), "flow": list(Flows._fields)},
+    )

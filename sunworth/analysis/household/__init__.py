@@ -1,0 +1,1 @@
+"""The household report: its plots, its tables and its PDF summary."""

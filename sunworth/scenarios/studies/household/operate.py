@@ -1,0 +1,104 @@
+"""Running a home by its strategy, on the right engine."""
+
+import importlib
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from sunworth import notes
+from sunworth.components.home import Home, Schedule, Storage
+from sunworth.dispatch import battery
+from sunworth.networks.household import build_network, read_schedule
+from sunworth.scenarios.studies.household.prepare import Household, require_exact
+
+if TYPE_CHECKING:
+    import pypsa
+
+_HIGHS_UP_TO_STEPS = 40_000
+
+
+class Dispatch(NamedTuple):
+    home: Home
+    schedule: Schedule
+    engine: Literal["highs", "kernel"]
+    network: "pypsa.Network | None" = None
+    """The solved network, where HiGHS found the schedule."""
+
+
+class Operator:
+    """Dispatches the homes of one case, and keeps the time that this takes."""
+
+    def __init__(self, household: Household, engine: str) -> None:
+        self.household, self.engine = household, engine
+        self.seconds = 0.0
+
+    def follows_prices(self, kwh: float) -> bool:
+        """Whether a change in the level of prices can change the schedule."""
+        if self.household.case.strategy != "optimal":
+            return False
+        return kwh > 0 or self.household.series.prices.buy_eur_per_kwh.min() < 0
+
+    def reported(self, home: Home, kwp: float, *, alone: bool) -> Dispatch:
+        """The first year, whose flows are reported. `alone` says that it is a single case."""
+        case = self.household.case
+        if case.strategy != "optimal":
+            if self.engine == "highs":
+                notes.assume(f"`{case.strategy}` is a rule with nothing for HiGHS to solve.")
+            return self.dispatch(home, kwp)
+        small = alone and not case.is_sizing and len(home.load_kw) <= _HIGHS_UP_TO_STEPS
+        return self._optimal(home, kwp, self.engine == "auto" and small)
+
+    def dispatch(self, home: Home, kwp: float) -> Dispatch:
+        """A further year, size or comparison."""
+        _compile()
+        if self.household.case.strategy == "early":
+            with self.timing():
+                return Dispatch(home, battery.early(home), "kernel")
+        coupled_by_peak = home.peak_eur_per_kw > 0 and home.buy_eur_per_kwh.min() < 0
+        if home.storage.capacity_kwh > 0 or coupled_by_peak:
+            return self._optimal(home, kwp, prefer_highs=False)
+        # Without a battery each step stands alone, whatever its prices.
+        with self.timing():
+            idle_kw = np.zeros(len(home.load_kw))
+            return Dispatch(home, battery.settle(home, idle_kw, by_price=True), "kernel")
+
+    def _optimal(self, home: Home, kwp: float, prefer_highs: bool) -> Dispatch:
+        if self.engine == "kernel":
+            require_exact(home)
+        reason = battery.why_inexact(home) if self.engine == "auto" else None
+        if reason:
+            notes.assume(f"HiGHS solves the dispatch, since the kernel is not exact with {reason}.")
+        if reason or prefer_highs or self.engine == "highs":
+            with self.timing(highs=True):
+                from sunworth.networks.household_model import solve
+
+                network = build_network(self.household.series.axis, home, kwp)
+                solve(network)
+                return Dispatch(home, read_schedule(network), "highs", network)
+        _compile()
+        with self.timing():
+            return Dispatch(home, battery.optimal(home), "kernel")
+
+    @contextmanager
+    def timing(self, *, highs: bool = False) -> Iterator[None]:
+        """Count the block as solving. With `highs`, PyPSA is imported before the clock starts."""
+        if highs:
+            importlib.import_module("sunworth.networks.household_model")
+        start = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds += time.perf_counter() - start
+
+
+@cache
+def _compile() -> None:
+    """Compile the kernels, or load them from the cache, off the clock."""
+    one = np.ones(1)
+    home = Home(1, one, one, one, one, Storage(1, 1, 1))
+    battery.optimal(home)
+    battery.early(home)

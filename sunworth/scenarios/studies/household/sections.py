@@ -1,0 +1,20 @@
+"""The household's report and PDF summary. matplotlib is loaded only when one is written."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import xarray as xr
+
+from sunworth.analysis.section import Section
+
+
+def sections(dataset: xr.Dataset) -> Iterator[Section]:
+    from sunworth.analysis.household import sections as household
+
+    yield from household.sections(dataset)
+
+
+def write_pdf(dataset: xr.Dataset, path: Path) -> None:
+    from sunworth.analysis.household import pdf
+
+    pdf.write_pdf(dataset, path)
