@@ -47,21 +47,28 @@ def run(
         Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    pdf: Annotated[bool, Option("--pdf", help="Also save a household's summary.pdf.")] = False,
 ) -> None:
     """Solve a scenario and show its summary."""
     from sunworth.analysis import tables
     from sunworth.scenarios import runner, storage
+    from sunworth.scenarios.source import Source
+    from sunworth.scenarios.study import pdf_writer
 
     overrides = dict(map(_setting, settings or []))
     if out:
         storage.check_writable(out)
+    if pdf and not out:
+        raise InputError("--pdf needs a folder to write to. Add --out DIR.")
+    if pdf:
+        pdf_writer(Source.of(scenario, overrides).study)
     with terminal.stdout_reserved(), notes.collect() as made:
         with terminal.progress_bar("Solving") as advance:
             result = runner.run(scenario, overrides=overrides, progress=advance)
         terminal.print_notes(made)
         if out:
             with terminal.progress_bar("Writing"):
-                result.save(out)
+                result.save(out, pdf=pdf)
     if as_json:
         rows = result.summary.to_dict("records")
         print(json.dumps([{k: _or_null(v) for k, v in row.items()} for row in rows], indent=2))

@@ -1,5 +1,6 @@
 """Turning pydantic's errors into faults that name the key and the mend."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args, get_origin
 
@@ -60,7 +61,10 @@ def _specific(detail: ErrorDetails, key: str, model: type, path: _KeyPath) -> li
     if kind == "missing":
         return [Fault("is missing. Add it.", key)]
     if kind in ("extra_forbidden", "invalid_key"):
-        known = _keys_at(model, path[:-1])
+        known = list(_keys_at(model, path[:-1]))
+        return [Fault(f"unknown key. {suggestion(str(path[-1]), known)}", key)]
+    if kind == "literal_error" and detail["loc"][-1] == "[key]":
+        known = re.findall(r"'(.+?)'", detail["ctx"]["expected"])
         return [Fault(f"unknown key. {suggestion(str(path[-1]), known)}", key)]
     if kind == "value_error":
         cause = detail["ctx"]["error"]

@@ -14,7 +14,7 @@ from sunworth.analysis.section import Section
 from sunworth.errors import InputError
 from sunworth.notes import Note
 from sunworth.scenarios import storage
-from sunworth.scenarios.study import get_study
+from sunworth.scenarios.study import get_study, pdf_writer
 
 if TYPE_CHECKING:
     import pypsa
@@ -62,8 +62,11 @@ class Result:
         with styled():
             return {part.name: part.figure() for part in self._sections() if part.figure}
 
-    def save(self, folder: str | Path) -> None:
-        """Write `results.nc`, `summary.csv`, `report.html` and, for one case, `network.nc`."""
+    def save(self, folder: str | Path, *, pdf: bool = False) -> None:
+        """Write `results.nc`, `summary.csv`, `report.html` and, for one case, `network.nc`.
+
+        `pdf` adds `summary.pdf`, for the studies that have one.
+        """
         from sunworth.analysis.report import write_report
 
         writers: dict[str, storage.Writer] = {
@@ -73,7 +76,15 @@ class Result:
         }
         if self._network is not None:
             writers[storage.NETWORK] = partial(storage.write_network, self.network)
+        if pdf:
+            writers[storage.PDF] = self._write_pdf
         storage.write_folder(Path(folder), writers)
+
+    def _write_pdf(self, path: Path) -> None:
+        from sunworth.analysis.style import styled
+
+        with styled():
+            pdf_writer(get_study(self.dataset.attrs["study"]))(self.dataset, path)
 
     def _sections(self) -> list[Section]:
         return list(get_study(self.dataset.attrs["study"]).sections(self.dataset))

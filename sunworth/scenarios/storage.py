@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pypsa
 
 FORMAT_VERSION = 1
-RESULTS, NETWORK = "results.nc", "network.nc"
+RESULTS, NETWORK, PDF = "results.nc", "network.nc", "summary.pdf"
 
 Writer = Callable[[Path], object]
 
@@ -40,8 +40,9 @@ def write_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
             for name, write in writers.items():
                 write(Path(aside, name))
             with _uninterrupted():
-                # An earlier network must never stand beside the new results.
-                (folder / NETWORK).unlink(missing_ok=True)
+                # An earlier run's files must never stand beside the new results.
+                for name in (NETWORK, PDF):
+                    (folder / name).unlink(missing_ok=True)
                 for name in writers:
                     Path(aside, name).replace(folder / name)
     except OSError as error:

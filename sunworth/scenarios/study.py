@@ -5,6 +5,7 @@ import pkgutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
 import xarray as xr
@@ -55,6 +56,8 @@ class Study(Generic[S]):
     """The report's body, from the stored dataset alone, whatever was swept or kept."""
     finish: Callable[[xr.Dataset, S], xr.Dataset] | None = None
     """Adds what needs all cases, such as a fit. Gets the first case's scenario."""
+    pdf: Callable[[xr.Dataset, Path], None] | None = None
+    """Writes a short summary to hand on, under the project's plot style."""
 
 
 def study_names() -> list[str]:
@@ -67,3 +70,9 @@ def get_study(name: str) -> Study:
     if name not in study_names():
         raise InputError(f"unknown study {name}. {suggestion(name, study_names())}", "study")
     return importlib.import_module(f"{studies.__name__}.{name}").STUDY
+
+
+def pdf_writer(study: Study) -> Callable[[xr.Dataset, Path], None]:
+    if study.pdf is None:
+        raise InputError("this study has no PDF summary. Print its report.html instead.")
+    return study.pdf
