@@ -112,7 +112,7 @@ def on_year(reading: Reading, year: int, timezone: str, follows_sun: bool) -> Re
 
 def _season(days: pd.DatetimeIndex) -> np.ndarray:
     """The day of a year of 365 days; 29 February counts as the 28th."""
-    return (days.dayofyear - (days.is_leap_year & (days.dayofyear >= 60))).to_numpy()
+    return (days.day_of_year - (days.is_leap_year & (days.day_of_year >= 60))).to_numpy()
 
 
 def common_axis(readings: Sequence[Reading], step: pd.Timedelta | None, timezone: str) -> TimeAxis:

@@ -105,5 +105,5 @@ class Weather:
 
 def _into_common_year(times: pd.DatetimeIndex) -> pd.TimedeltaIndex:
     """Time since New Year in a year of 365 days; 29 February repeats the 28th."""
-    days = times.dayofyear - 1 - (times.is_leap_year & (times.dayofyear >= 60))
+    days = times.day_of_year - 1 - (times.is_leap_year & (times.day_of_year >= 60))
     return pd.to_timedelta(days, unit="D") + (times - times.normalize())

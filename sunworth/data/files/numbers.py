@@ -54,7 +54,7 @@ def is_number(cell: str) -> bool:
 
 def _match(cell: str) -> re.Match[str] | None:
     match = _NUMBER.fullmatch(cell)
-    if not match or (match["unit"] and not exact_unit(match["unit"])):
+    if not match or (match["unit"] not in (None, "€", "EUR") and not exact_unit(match["unit"])):
         return None
     return match if (match["sign"] == "(") == (match["after"] == ")") else None
 

@@ -35,7 +35,7 @@ def text_grids(content: str, name: str) -> list[Grid]:
         raise InputError(f"{name} is empty. Export it again.")
     if content[:200].lstrip().startswith("<"):
         raise InputError(f"{name} is HTML or XML, not a table. Export it as CSV or xlsx.")
-    if containers.is_json(content):
+    if containers.is_json(content) or name.lower().endswith(".json"):
         return containers.from_json(content, name)
     return [grid.from_text(content, name)]
 

@@ -81,8 +81,12 @@ class Table:
             if row + 1 in head or any(map(is_number, others)):
                 # A row just above with a number and a damaged stamp is data too, to be refused.
                 above = self.grid.cells(np.array([max(row - 1, 0)]))[0]
-                damaged = re.match(r"\d+[-./]\d+[-./]\d", above[self.times[0].date])
-                return int(row - bool(row and damaged and any(map(is_number, above))))
+                stamp = above[self.times[0].date]
+                is_blank = row > 1 and is_missing(stamp)
+                damaged = (is_blank or re.search(r"\d\d", stamp)) and not words.TIME.search(stamp)
+                numeric = [at for at, cell in enumerate(cells) if is_number(cell)]
+                is_data = any(is_number(above[at]) for at in numeric if at not in self.kinds)
+                return int(row - bool(row and damaged and is_data))
         return int(dated[0])
 
     @cached_property

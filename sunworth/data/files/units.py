@@ -59,6 +59,7 @@ _SPELLINGS = [
     (re.compile(pattern), plain)
     for pattern, plain in (
         (r"_", " "),
+        (r"\b([kmg]) (?=w[hp]?\b)", r"\1"),
         (r"€|\beuros?\b", "eur"),
         (r"\b(?:eur ?)?cents?\b|\bc(?=/kwh)", "ct"),
         (r"\s*/\s*|\s+(?:per|pro|je)\s+", "/"),

@@ -28,7 +28,7 @@ SERIES_KEY = _words(
     r"entity|sensor|<site>|station|<series>|obis|register|z(ä|ae)hlpunkt|^(id|name|meter|area)$"
 )
 NOT_DATA = _words(r"status|quali|<id>|nummer|<ean>|^(qn\w*|nr\.?|no\.?|index|#)$")
-TOTAL = _words(r"<(total|sum|summe|gesamt\w*|mean|average|mittel\w*|min\w*|max\w*)>")
+TOTAL = _words(r"<(total|sum|summe|gesamt\w*|mean|average|mittel\w*|min\w*|max\w*)>|summe>")
 
 GLOBAL = _words(r"<ghi>|global|^g\(h\)|^b \+ d$|^gs_10$|^fg_lberg$|shortwave|^ssrd|^sis>")
 DIFFUSE = _words(r"<dhi>|diffus|^gd\(h\)|^ds_10$|^fd_lberg$")

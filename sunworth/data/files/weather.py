@@ -146,7 +146,7 @@ def _completed(
 
         middle = sun.epoch_seconds(values.index) + step.total_seconds() / 2 + values["late_s"]
         zenith = np.degrees(np.arccos(sun.cos_zenith(middle.to_numpy(), latitude, longitude)))
-        values["dhi"] = erbs(values["ghi"], zenith, values.index)["dhi"]
+        values["dhi"] = erbs(values["ghi"], zenith, values.index.day_of_year.to_numpy())["dhi"]
         notes.assume(f"{name} has no diffuse irradiance; it is estimated by the Erbs model.")
     values["dhi"] = values["dhi"].clip(lower=0)
     for role, (value, what, unit) in _STAND_INS.items():
