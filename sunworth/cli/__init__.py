@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from sunworth.cli import inspect, scenarios
+from sunworth.cli import download, inspect, scenarios
 from sunworth.errors import InputError, SolveError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ for command in (
     inspect.inspect,
 ):
     app.command()(command)
+app.add_typer(download.app, name="download")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -88,9 +88,13 @@ def on_year(reading: Reading, year: int, timezone: str, follows_sun: bool) -> Re
     offered = source.index.normalize().unique()
     apart = np.abs(_season(days)[:, None] - _season(offered))
     apart = np.minimum(apart, 365 - apart)
-    covered = apart.min(axis=1) == 0
+    # 365 days that include a leap day lack one date, for which its neighbour stands in.
+    slack = 1 if len(offered) >= 365 else 0
+    covered = apart.min(axis=1) <= slack
     if not follows_sun:
-        apart = np.where(days.weekday.to_numpy()[:, None] == offered.weekday.to_numpy(), apart, 999)
+        apart = np.where(
+            days.day_of_week.to_numpy()[:, None] == offered.day_of_week.to_numpy(), apart, 999
+        )
         covered &= apart.min(axis=1) < 999
     # Of equally near days, those of the year itself come first. The next best day completes a
     # day that the series only begins, or the hour that the clocks skipped.
@@ -98,7 +102,7 @@ def on_year(reading: Reading, year: int, timezone: str, follows_sun: bool) -> Re
     values = np.full(axis.size, np.nan)
     open_ = covered[codes]
     for rank in ranked.T[:2]:
-        near = (apart[np.arange(len(days)), rank] <= (0 if follows_sun else 14))[codes]
+        near = (apart[np.arange(len(days)), rank] <= (slack if follows_sun else 14))[codes]
         position = source.index.get_indexer(offered[rank][codes] + (wall - days[codes]))
         take = open_ & near & (position >= 0)
         values[take], open_ = source.to_numpy()[position[take]], open_ & ~take

@@ -46,6 +46,8 @@ def _records(grid: Grid) -> pd.DataFrame:
         # Titles above the header are narrower than the table.
         filled = [sum(map(bool, cells[at])) for at in rows]
         top = next(at for at, count in enumerate(filled) if count >= np.median(filled))
+        if top and filled[top - 1] > 1 and any(map(is_number, cells[rows[top]])):
+            top -= 1
         header, rows = cells[rows[top]], rows[top + 1 :]
     rows = [at for at in rows if cells[at] != header]
     if rows and _TOTAL.fullmatch(next(filter(None, cells[rows[-1]]))):

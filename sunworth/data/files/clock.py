@@ -164,7 +164,8 @@ def _second_pass(wall: Floats, values: Floats) -> NDArray[np.bool_]:
     if len(back) == 1:
         return np.arange(len(wall)) > back[0]
     rows = pd.DataFrame({"wall": wall, "value": values}).groupby("wall")["value"]
-    second = rows.cumcount() % 2 == 1
+    size = rows.transform("size")
+    second = (rows.cumcount() % 2 == 1) & (size == size.max())
     # Where the export repeats its rows, the second pass is the one with another value.
-    by_value = (rows.transform("size") > 2) & (rows.transform("nunique") == 2)
+    by_value = (size > 2) & (rows.transform("nunique") == 2)
     return np.where(by_value, values != rows.transform("first"), second)

@@ -149,7 +149,10 @@ def _from_lists(
     def column(at: int) -> pa.Array:
         picked = cells.take(pa.array(offsets[:-1] + at, mask=lengths <= at)).fill_null("")
         picked = pc.utf8_trim_whitespace(picked)
-        return pc.utf8_trim_whitespace(pc.utf8_trim(picked, '"')) if quoted else picked
+        if not quoted:
+            return picked
+        inside = pc.utf8_trim_whitespace(pc.utf8_trim(picked, '"'))
+        return pc.if_else(pc.starts_with(picked, '"'), inside, picked)
 
     lines = np.arange(1, len(rows) + 1) if lines is None else lines
     return Grid(name, column, width, lines, None, separator, sheet)

@@ -127,10 +127,11 @@ def _weigh(
     decimals = np.abs(np.concatenate([_convert(s, m, m["digits"][-4]) for s, m in marked]))
     # 950, 1,020, 980 is a smooth series, and 950, 1.02, 980 is not.
     smooth = plain.any() and plain.max() < 1000 and np.median(plain[plain > 0]) > 99
-    if smooth and np.median(decimals) < 20 and (mark != usual or len(decimals) > 4):
+    smooth = smooth and np.median(decimals) < 20
+    if smooth and (mark != usual or len(decimals) > 4):
         numbers.guess = f"the mark in {shape.example} is taken to group thousands"
         return _OTHER[mark]
-    if mark != usual:
+    if mark != usual or (smooth and mark == ","):
         numbers.doubt = int(shape.rows[0])
     elif mark == ",":
         numbers.guess = f"the comma in {shape.example} is taken as the decimal mark"

@@ -202,7 +202,8 @@ def _time_columns(grid: Grid) -> dict[int, Kind]:
         if not stamps or sum(map(is_number, cells)) > len(stamps) * (1.5 if plain else 1):
             continue
         # Workbooks write the stamp at midnight as a bare date.
-        kind = "stamp" if counts["stamp"] > counts["date"] / 4 else counts.most_common(1)[0][0]
+        kind = counts.most_common(1)[0][0]
+        kind = "stamp" if kind == "date" and counts["stamp"] > counts["date"] / 4 else kind
         if not plain:
             written[at] = kind, stamps
         elif words.TIME.search(title) or (at == 0 and kind != "serial"):

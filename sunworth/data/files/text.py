@@ -85,7 +85,7 @@ def decode(content: bytes, name: str) -> str:
             raise InputError(f"{name}:{line}: {what}. Save the file as UTF-8.") from None
         text = content.decode("cp1252", "replace")
         notes.assume(f"{name} is not UTF-8, so it is read as Windows-1252.")
-    if text.count("\0", 0, 4096) > 16:
+    if text.count("\0", 0, 4096) > 8:
         raise InputError(f"{name} is not text, nor any other known format. Export it as CSV.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

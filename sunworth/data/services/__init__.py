@@ -1,0 +1,1 @@
+"""The public services that `sunworth download` asks. Nothing else uses the network."""

@@ -1,0 +1,41 @@
+"""Hourly weather from PVGIS, the European Commission's solar database."""
+
+import os
+from collections.abc import Callable
+
+from sunworth import notes
+from sunworth.data.files.weather_formats import weather_table
+from sunworth.data.services.client import Client
+
+URL = "https://re.jrc.ec.europa.eu/api/v5_3"
+CREDIT = "Weather: PVGIS, © European Union, Joint Research Centre."
+
+
+def client(refresh: bool, say: Callable[[str], None]) -> Client:
+    return Client("PVGIS", os.environ.get("SUNWORTH_PVGIS_URL", URL), 30, 1, refresh, say)
+
+
+def weather(
+    service: Client, latitude: float, longitude: float, year: int | None, horizon: bool
+) -> bytes:
+    """The service's JSON for a year on the horizontal plane, or for its typical year.
+
+    `horizon` adds the shade of the terrain. pvlib parses the reply; its own request is not used,
+    since that drops the status and the `Retry-After` of a refusal.
+    """
+    query: dict[str, object] = {"lat": latitude, "lon": longitude, "usehorizon": int(horizon)}
+    if year is not None:
+        query |= {"startyear": year, "endyear": year, "angle": 0, "aspect": 0, "components": 1}
+
+    def checked(content: bytes) -> bytes:
+        with notes.collect():
+            table = weather_table(content.decode(), "the reply")
+        if table is None or table.convention is None:
+            raise ValueError("no weather in it")
+        found = table.convention.weather
+        if found.values["ghi"].count() < 8760 or year not in (None, found.start.year):
+            raise ValueError("not the whole year")
+        return content
+
+    endpoint = "tmy" if year is None else "seriescalc"
+    return service.get(endpoint, query | {"outputformat": "json"}, checked)
