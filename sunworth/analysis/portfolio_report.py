@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 
 _MOST_PANELS = 4
 _PERCENT = {"display_format": ".1%"}
-_Panels = list[tuple[str, xr.Dataset]]
+_Panels = list[plots.Labelled]
 
 
 def sections(dataset: xr.Dataset) -> Iterator[Section]:
-    panels = [(case_label(at), dataset.sel(at)) for at in cases(dataset)[:_MOST_PANELS]]
+    panels = [(at, dataset.sel(at)) for at in cases(dataset)[:_MOST_PANELS]]
     if not panels:
         return
     more = f" The first {_MOST_PANELS} cases." if len(cases(dataset)) > _MOST_PANELS else ""
@@ -35,12 +35,15 @@ def sections(dataset: xr.Dataset) -> Iterator[Section]:
     table = _table(panels) if has_ranges else None
     yield Section("mix", "The best mix", text + more, partial(_mix, panels, has_ranges), table)
     if plots.has(dataset, "curve_share"):
-        text = "The best mix for a larger or smaller load on the same plant."
-        curves = list(plots.distinct(dataset, "curve_share", _MOST_PANELS))
+        text = (
+            "The best mix for a larger or smaller load on the same plant. Where the load is large "
+            "enough to take all PV, many mixes tie, and one of them is shown."
+        )
+        curves = plots.distinct(dataset, "curve_share", _MOST_PANELS)
         yield Section("load_ratio", "The mix by load ratio", text, partial(_by_ratio, curves))
     if plots.has(dataset, "load_kw", "pv_kw"):
-        label, case = panels[0]
-        text = plots.prefixed(label, "The best mix beside the plant's output.")
+        keys, case = panels[0]
+        text = plots.prefixed(keys, "The best mix beside the plant's output.")
         yield Section(
             "weeks", "A week in winter and in summer", text, partial(plots.two_weeks, case)
         )
@@ -54,13 +57,13 @@ def _shares(case: xr.Dataset) -> dict[str, float]:
 
 def _table(panels: _Panels) -> pd.DataFrame:
     columns = {}
-    for label, case in panels:
+    for keys, case in panels:
         cells = {}
         for name, share in _shares(case).items():
             ends = (case[end].sel(profile=name).item() for end in ("least_share", "most_share"))
             span = " to ".join(shown(end, _PERCENT) for end in ends)
             cells[name] = f"{shown(share, _PERCENT)} ({span})"
-        columns[label or "Share (range)"] = cells
+        columns[case_label(keys) or "Share (range)"] = cells
     return pd.DataFrame(columns).fillna("").rename_axis("Profile")
 
 
@@ -68,14 +71,14 @@ def _mix(panels: _Panels, has_ranges: bool) -> "Figure":
     from sunworth.analysis.style import BLUE, SKY, new_figure
 
     figure, row = new_figure(1, len(panels), sharey=True, squeeze=False)
-    for axes, (label, case) in zip(row[0], panels, strict=True):
+    for axes, (keys, case) in zip(row[0], panels, strict=True):
         shares = _shares(case)
         names = list(shares)
         if has_ranges:
             least, most = (case[end].sel(profile=names) for end in ("least_share", "most_share"))
             axes.bar(names, most - least, 0.6, least, color=SKY, alpha=0.5, label="Nearly as good")
         axes.plot(names, list(shares.values()), "o", color=BLUE, clip_on=False, label="Best")
-        axes.set(title=label.replace(", ", "\n"), ylim=(0, 1))
+        axes.set(title=plots.panel_title(keys), ylim=(0, 1))
         axes.tick_params(axis="x", labelrotation=90 if len(panels) * len(names) > 22 else 0)
         plots.as_percent(axes)
     plots.legend(figure, row[0, 0])
@@ -89,7 +92,7 @@ def _by_ratio(panels: _Panels) -> "Figure":
     used = sum(case["curve_share"].fillna(0).sum("curve_load_ratio") for _, case in panels)
     names = [name for name, total in xr.DataArray(used).to_series().items() if total > 1e-6]
     figure, row = new_figure(1, len(panels), sharey=True, squeeze=False)
-    for axes, (label, case) in zip(row[0], panels, strict=True):
+    for axes, (keys, case) in zip(row[0], panels, strict=True):
         shares = case["curve_share"].sel(profile=names).fillna(0).transpose("profile", ...)
         axes.stackplot(
             shares["curve_load_ratio"],
@@ -98,7 +101,7 @@ def _by_ratio(panels: _Panels) -> "Figure":
             colors=colours,
             hatch=["" if number < len(colours) else "//" for number in range(len(names))],
         )
-        axes.set(title=label.replace(", ", "\n"), xlabel="Load over PV energy")
+        axes.set(title=plots.panel_title(keys), xlabel="Load over PV energy")
         axes.margins(0)
         plots.as_percent(axes)
     plots.legend(figure, row[0, 0])

@@ -1,6 +1,7 @@
 """What the reports of the three load-profile studies share."""
 
-from collections.abc import Iterator, Mapping
+import textwrap
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Selection = dict[str, Any]
+Labelled = tuple[Selection, xr.Dataset]
 
 MOST_LINES = 12
 
@@ -22,24 +24,32 @@ def has(dataset: xr.Dataset, *names: str) -> bool:
     return all(name in dataset for name in names) and bool(cases(dataset))
 
 
-def distinct(
-    dataset: xr.Dataset, name: str, most: int = MOST_LINES
-) -> Iterator[tuple[str, xr.Dataset]]:
-    """The first `most` cases that differ in a variable, labelled by the keys that move it."""
-    values = dataset[name].fillna(0)
-    solved = dataset["solve_seconds"].notnull()
-    spread = {dim: values.where(solved).diff(dim).fillna(0) for dim in swept(dataset)}
-    moving = [dim for dim, steps in spread.items() if steps.size and abs(steps).max() > 1e-9]
-    seen: dict[str, Selection] = {}
+def distinct(dataset: xr.Dataset, name: str, most: int = MOST_LINES) -> list[Labelled]:
+    """The first `most` cases that differ in a variable, each with the keys that move it."""
+    values = dataset[name].fillna(0).where(dataset["solve_seconds"].notnull())
+    moving = [dim for dim in swept(dataset) if (abs(values.diff(dim)) > 1e-9).any()]
+    seen: dict[str, tuple[Selection, Selection]] = {}
     for selection in cases(dataset):
-        seen.setdefault(case_label({dim: selection[dim] for dim in moving}), selection)
-    for label, selection in list(seen.items())[:most]:
-        yield label, dataset.sel(selection)
+        keys = {dim: selection[dim] for dim in moving}
+        seen.setdefault(case_label(keys), (keys, selection))
+    # A cut falls between whole runs of the innermost key.
+    run = dataset.sizes[moving[-1]] if moving else 1
+    first = list(seen.values())[: most // run * run or most]
+    return [(keys, dataset.sel(selection)) for keys, selection in first]
 
 
-def prefixed(label: str, text: str) -> str:
+def prefixed(keys: Selection, text: str) -> str:
     """A text about one case, led by that case's label."""
-    return f"For {label}. {text}" if label else text
+    return f"For {case_label(keys)}. {text}" if keys else text
+
+
+def line_label(keys: Selection) -> str:
+    """The values alone; the legend's title names their keys."""
+    return textwrap.shorten(", ".join(shown(value, {}) for value in keys.values()), 55)
+
+
+def panel_title(keys: Selection) -> str:
+    return "\n".join(textwrap.shorten(case_label({key: at}), 32) for key, at in keys.items())
 
 
 def line_style(number: int) -> dict[str, str]:
@@ -53,11 +63,12 @@ def as_percent(axes: "Axes") -> None:
     axes.yaxis.set_major_formatter(lambda value, _: f"{round(value * 100, 6):g} %")
 
 
-def legend(figure: "Figure", axes: "Axes") -> None:
+def legend(figure: "Figure", axes: "Axes", keys: Iterable[str] = ()) -> None:
     """The labelled lines of `axes`, to the right of the figure."""
     handles, labels = axes.get_legend_handles_labels()
     if handles:
-        figure.legend(handles, labels, loc="outside right upper")
+        title = ",\n".join(keys)
+        figure.legend(handles, labels, loc="outside right upper", title=title, alignment="left")
 
 
 def across_sweep(dataset: xr.Dataset, labels: Mapping[str, str]) -> "Figure":
@@ -74,12 +85,12 @@ def across_sweep(dataset: xr.Dataset, labels: Mapping[str, str]) -> "Figure":
         for number, selection in enumerate(lines[:MOST_LINES]):
             values = dataset[name].sel(selection)
             style = line_style(number) | ({} if numbers else {"linestyle": "none"})
-            text = ", ".join(shown(value, {}) for value in selection.values())
+            text = line_label(selection)
             places = dataset[along].values if numbers else dataset[along].values.astype(str)
             axes.plot(places, values, marker="o", markersize=3.5, label=text, **style)
         axes.set(title=label, xlabel=along, ylim=(0, None))
         as_percent(axes)
-    legend(figure, panels[0, 0])
+    legend(figure, panels[0, 0], lines[0])
     return figure
 
 

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from sunworth.analysis import profile_plots as plots
 from sunworth.analysis.columns import heading, shown
-from sunworth.analysis.section import Section, local_time, swept
+from sunworth.analysis.section import Section, cases, local_time, swept
 from sunworth.analysis.storage_fit import formulas
 
 if TYPE_CHECKING:
@@ -28,45 +27,54 @@ def sections(dataset: xr.Dataset) -> Iterator[Section]:
         )
         yield Section("level", "The store through the year", text, partial(_levels, dataset))
     if plots.has(dataset, *_CURVES):
-        label, case = next(plots.distinct(dataset, "fit_ratio"))
+        keys, case = plots.distinct(dataset, "fit_ratio")[0]
         text = (
             "All figures are shares of the year's load, and R is the PV ratio. Dots are exact; "
             "lines are the formulas."
         )
         figure = partial(_trade_off, case)
         yield Section(
-            "trade_off", "PV against storage", plots.prefixed(label, text), figure, _fit(case)
+            "trade_off", "PV against storage", plots.prefixed(keys, text), figure, _fit(case)
         )
     elif swept(dataset) and plots.has(dataset, "storage_ratio"):
         labels = {f"{name}_ratio": title for name, title in _RATIOS.items()}
         figure = partial(plots.across_sweep, dataset, labels)
         yield Section("trade_off", "PV against storage", "As shares of the year's load.", figure)
     if plots.has(dataset, *_ISOLINES):
-        label, case = next(plots.distinct(dataset, "fit_isoline_cost"))
+        # The table depends on every cost, so the case is named in full.
+        keys = cases(dataset)[0]
+        case = dataset.sel(keys)
+        keys.pop("pv_ratio", None)
         text = (
             "The cheapest PV ratio as storage gets dearer, for several costs of PV. Dots come from "
             "the exact curve; lines from the formulas."
         )
-        table = _optima(case) if "best_pv_ratio" in case else None
+        table = None
+        if "fit_regret_eur" in case and case["fit_regret_eur"].notnull():
+            table = _optima(case)
+            regret = shown(case["fit_regret_eur"].item(), case["fit_regret_eur"].attrs)
+            text += f" Following the formulas truly costs {regret} EUR a year more than the best."
         figure = partial(_isolines, case)
-        yield Section("isolines", "The cheapest pair", plots.prefixed(label, text), figure, table)
+        yield Section("isolines", "The cheapest pair", plots.prefixed(keys, text), figure, table)
 
 
 def _levels(dataset: xr.Dataset) -> "Figure":
     from sunworth.analysis.style import new_figure
 
     figure, axes = new_figure()
-    for number, (label, case) in enumerate(plots.distinct(dataset, "stored_kwh")):
+    lines = plots.distinct(dataset, "stored_kwh")
+    for number, (keys, case) in enumerate(lines):
         case = case[["stored_kwh"]].dropna("time")
         local = local_time(case)
         daily = pd.Series(case["stored_kwh"].values).groupby([local.month, local.day]).max()
         months, days = (daily.index.get_level_values(level).to_numpy() for level in (0, 1))
         lengths = daily.groupby(level=0).transform("size").to_numpy()
-        axes.plot(months + (days - 0.5) / lengths, daily, label=label, **plots.line_style(number))
+        label, style = plots.line_label(keys), plots.line_style(number)
+        axes.plot(months + (days - 0.5) / lengths, daily, label=label, **style)
     names = pd.date_range("2025-01", periods=12, freq="MS").month_name().str[:3]
     axes.set_xticks(range(1, 13), names, ha="left")
     axes.set(ylabel="kWh", xlim=(1, 13), ylim=(0, None))
-    plots.legend(figure, axes)
+    plots.legend(figure, axes, lines[0][0])
     return figure
 
 
@@ -87,7 +95,7 @@ def _fit(case: xr.Dataset) -> pd.DataFrame:
     texts = formulas(case["fit_coefficient"].to_series().to_dict())
     misses = case["fit_ratio"] - case["curve_ratio"]
     errors = {
-        "Root mean square error": np.sqrt((misses**2).mean("point")),
+        "Root mean square error": (misses**2).mean("point") ** 0.5,
         "Largest error": case["fit_error"],
     }
     rows = {

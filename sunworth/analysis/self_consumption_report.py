@@ -30,17 +30,21 @@ def sections(dataset: xr.Dataset) -> Iterator[Section]:
         text = "The flatter the top, the less the size matters."
         yield Section("size", "Saving at other sizes", text, partial(_curves, dataset))
     if plots.has(dataset, "load_kw", "pv_kw"):
-        label, case = next(plots.distinct(dataset, "pv_kw"))
-        text = plots.prefixed(label, "PV above the load is sold; load above PV is bought.")
+        keys, case = plots.distinct(dataset, "pv_kw")[0]
+        text = plots.prefixed(keys, "PV above the load is sold; load above PV is bought.")
         yield Section(
             "weeks", "A week in winter and in summer", text, partial(plots.two_weeks, case)
         )
 
 
 def _grid(dataset: xr.Dataset) -> pd.DataFrame:
-    rows, columns = swept(dataset)
+    columns, rows = sorted(swept(dataset), key=dataset.sizes.__getitem__)
     saving, size = (
-        dataset[name].to_pandas().iloc[:200, :8].map(shown, attrs=dataset[name].attrs)
+        dataset[name]
+        .transpose(rows, columns)
+        .to_pandas()
+        .iloc[:200, :8]
+        .map(shown, attrs=dataset[name].attrs)
         for name in ("saving", "pv_ratio")
     )
     table = (saving + " at " + size).rename(columns=partial(shown, attrs={}))
@@ -53,12 +57,13 @@ def _curves(dataset: xr.Dataset) -> "Figure":
     from sunworth.analysis.style import new_figure
 
     figure, axes = new_figure()
-    for number, (label, case) in enumerate(plots.distinct(dataset, "curve_saving")):
-        style = plots.line_style(number)
+    lines = plots.distinct(dataset, "curve_saving")
+    for number, (keys, case) in enumerate(lines):
+        label, style = plots.line_label(keys), plots.line_style(number)
         axes.plot(case["curve_pv_ratio"], case["curve_saving"], label=label, **style)
         axes.plot(case["pv_ratio"], case["saving"], "o", color=style["color"])
     axes.axhline(0, color="black", linewidth=0.8)
     axes.set(xlabel="PV energy over load", ylabel="Saving")
     plots.as_percent(axes)
-    plots.legend(figure, axes)
+    plots.legend(figure, axes, lines[0][0])
     return figure

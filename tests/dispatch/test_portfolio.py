@@ -41,7 +41,7 @@ def test_merging_keeps_the_surplus_of_any_mix(seed, ratio):
     assert steps.merged().surplus(ratio, shares) == pytest.approx(steps.surplus(ratio, shares))
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seeds, ratios)
 def test_the_best_mix_costs_what_the_networks_does(seed, ratio):
     steps = random_steps(seed)

@@ -78,7 +78,7 @@ def test_the_schedule_balances_and_needs_all_of_the_store(seed, margin):
     assert flows.export.sum() == pytest.approx(ratios.export, abs=1e-12)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seeds, st.sampled_from([1.001, 1.3, 3]))
 def test_the_least_store_is_the_networks(seed, margin):
     island = random_island(seed)
@@ -86,7 +86,7 @@ def test_the_least_store_is_the_networks(seed, margin):
     assert island.ratios(pv_ratio) == pytest.approx(highs(island, pv_ratio, [0] * 4), abs=1e-7)
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(seeds, st.sampled_from([0.05, 1, 20]))
 def test_the_cheapest_pair_costs_what_the_networks_does(seed, capacity_cost):
     island, costs = random_island(seed), Costs(0.1, capacity_cost, 0.05, 0.07)

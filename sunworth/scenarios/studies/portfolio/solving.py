@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import xarray as xr
 
+from sunworth import notes
 from sunworth.components.profile_year import ProfileYear
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
@@ -23,6 +24,7 @@ from sunworth.scenarios.study import Outcome
 if TYPE_CHECKING:
     import pypsa
 
+_NOTHING = 1e-8
 _CURVE_LOAD_RATIOS = np.arange(2, 31) / 10
 
 
@@ -111,6 +113,11 @@ def _outcome(
 ) -> Outcome:
     supply, pv_kwh = problem.supply, problem.case.pv.annual_kwh
     import_kwh, export_kwh = (kw.sum() * supply.axis.step_hours for kw in (import_kw, export_kw))
+    if min(import_kwh, export_kwh) < _NOTHING * pv_kwh:
+        notes.warn(
+            "The best mix leaves no surplus, or needs no import, so other mixes may do as well. "
+            "Read the shares' ranges, or bring load_ratio nearer to 1."
+        )
     summary: dict[str, float | str] = {
         **{f"share_{name}": share for name, share in zip(supply.names, shares, strict=True)},
         "cost_eur": problem.cost_eur(import_kwh, export_kwh),

@@ -28,10 +28,6 @@ class Lifetime(Component):
     sell_price_growth: Rate = 0
     """Yearly growth of the feed-in pay."""
 
-    def mean_price(self, first_year: float, growth: float) -> float:
-        """The mean of first_year × (1 + growth)^k for k below `years`. Deutsch (2014), eq. 2.3."""
-        return first_year * sum((1 + growth) ** k for k in range(self.years)) / self.years
-
 
 class SelfConsumption(ProfileScenario):
     """The cheapest PV size without storage, at prices averaged over the plant's life."""

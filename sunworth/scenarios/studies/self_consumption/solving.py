@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import xarray as xr
 
+from sunworth.analysis.finance import mean_price
 from sunworth.components.home import Home, Schedule
 from sunworth.components.profile_year import ProfileYear
 from sunworth.data.inputs import Inputs
@@ -15,7 +16,7 @@ from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.pv_size import cheapest_kwp
 from sunworth.errors import InputError
 from sunworth.networks import household
-from sunworth.networks.solve import optimize, require_solved
+from sunworth.networks.solve import require_solved
 from sunworth.scenarios.profiled import series
 from sunworth.scenarios.studies.self_consumption.schema import SelfConsumption
 from sunworth.scenarios.study import Outcome
@@ -42,8 +43,8 @@ class Problem:
         return float(power_kw.sum()) * self.year.axis.step_hours
 
     def home(self, kwp: float) -> Home:
-        prices = (np.full(self.load_kw.size, price) for price in (self.buy, self.sell))
-        return Home(self.year.axis.step_hours, self.load_kw, kwp * self.pv_kw_per_kwp, *prices)
+        buy, sell = (np.full(self.load_kw.size, price) for price in (self.buy, self.sell))
+        return Home(self.year.axis.step_hours, self.load_kw, kwp * self.pv_kw_per_kwp, buy, sell)
 
     def schedule(self, kwp: float) -> Schedule:
         net_kw, none = self.load_kw - kwp * self.pv_kw_per_kwp, np.zeros(self.load_kw.size)
@@ -62,8 +63,8 @@ class Problem:
 
 def prepare(case: SelfConsumption, inputs: Inputs) -> Problem:
     finance, lcoe = case.finance, case.pv.lcoe_eur_per_kwh
-    buy = finance.mean_price(case.tariff.buy.eur_per_kwh, finance.buy_price_growth)
-    sell = finance.mean_price(case.tariff.sell.eur_per_kwh, finance.sell_price_growth)
+    buy = mean_price(case.tariff.buy.eur_per_kwh, finance.buy_price_growth, finance.years)
+    sell = mean_price(case.tariff.sell.eur_per_kwh, finance.sell_price_growth, finance.years)
     if buy <= sell:
         raise InputError(
             f"must be above the sell price, but their lifetime means are {buy:.4g} and {sell:.4g}. "
@@ -94,11 +95,11 @@ def build_network(case: SelfConsumption, inputs: Inputs) -> "pypsa.Network":
 def solve(case: SelfConsumption, inputs: Inputs, many: bool) -> Outcome:
     problem = prepare(case, inputs)
     if case.engine == "highs":
-        import sunworth.networks.household_model  # noqa: F401  (not part of the solve time)
+        from sunworth.networks import household_model
 
         start = time.perf_counter()
         network = _network(problem)
-        optimize(network)
+        household_model.solve(network)
         return _read(problem, network, time.perf_counter() - start)
     start = time.perf_counter()
     prices = {"cost": problem.lcoe, "buy": problem.buy, "sell": problem.sell}
@@ -132,10 +133,6 @@ def _network(problem: Problem) -> "pypsa.Network":
 
 def _read(problem: Problem, network: "pypsa.Network", seconds: float) -> Outcome:
     kwp, schedule = household.sizes(network)[0], household.read_schedule(network)
-    if problem.sell == 0:
-        # Unpaid export ties with curtailment; both are surplus.
-        surplus_kw = schedule.export_kw + schedule.curtailed_kw
-        schedule = schedule._replace(export_kw=surplus_kw, curtailed_kw=0 * surplus_kw)
     return _outcome(problem, kwp, schedule, "highs", seconds, lambda: network)
 
 
