@@ -53,6 +53,8 @@ class Battery(WithPreset):
     """If false, the battery charges from the PV surplus only."""
     grid_export: bool = True
     """If false, the battery covers the household's deficit only."""
+    night_export: bool = False
+    """Lets `fixed_limit` and `dynamic_limit` feed in at night, to make room for the next peak."""
     cost_eur_per_kwh: NonNegative = 0
     """Price per usable kWh."""
     fixed_cost_eur: NonNegative = 0
@@ -72,6 +74,8 @@ class Battery(WithPreset):
         at_most_one(self, "power_kw", "kw_per_kwh")
         if self.usable_kwh is None and self.gross_kwh is None:
             raise InputError("is missing. Add it, or gross_kwh.", "usable_kwh")
+        if self.night_export and not self.grid_export:
+            raise InputError("needs grid_export. Change one of the two.", "night_export")
         if self.min_soc >= self.max_soc:
             raise InputError(
                 f"must be below max_soc, but {self.min_soc:g} is not below {self.max_soc:g}.",

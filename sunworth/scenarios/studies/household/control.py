@@ -88,11 +88,16 @@ class Controller:
         coords: dict[str, Any] = {"time": forecaster.axis.naive}
         if not forecaster.forecast.is_perfect:
             errors = np.array([forecaster.table(side, home).error for side in SIDES])
-            for row, (name, label) in enumerate({"mae": "Mean absolute error", "bias": "Bias"}.items()):
+            for row, (name, label) in enumerate(
+                {"mae": "Mean absolute error", "bias": "Bias"}.items()
+            ):
                 attrs = {"long_name": f"{label} over the mean power", "units": "1"}
                 variables[f"forecast_{name}"] = ("forecast_of", "lead_hours"), errors[:, row], attrs
             leads = np.arange(forecaster.leads) * forecaster.hours
-            coords |= {"forecast_of": list(SIDES), "lead_hours": ("lead_hours", leads, {"units": "h"})}
+            coords |= {
+                "forecast_of": list(SIDES),
+                "lead_hours": ("lead_hours", leads, {"units": "h"}),
+            }
         return xr.Dataset(variables, coords)
 
     def _morning_plans(self, home: Home, schedule: Schedule) -> Floats:
@@ -107,7 +112,9 @@ class Controller:
             stored = schedule.stored_kwh[first - 1] if first else storage.initial_kwh
             ahead = outlook(home, tables, issue, self.night_export)
             plan_kw = self._plan(home, tables, prices, issue, ahead, stored)
-            gain = np.where(plan_kw > 0, storage.charge_efficiency, 1 / storage.discharge_efficiency)
+            gain = np.where(
+                plan_kw > 0, storage.charge_efficiency, 1 / storage.discharge_efficiency
+            )
             export_kw = np.clip(ahead[0] - plan_kw, 0, ahead[1])
             steps = np.repeat([ahead[0], export_kw, plan_kw * gain], tables.steps_per_lead, axis=1)
             steps[2] = stored + steps[2].cumsum() * home.step_hours

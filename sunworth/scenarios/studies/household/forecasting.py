@@ -71,7 +71,9 @@ class Forecaster:
             leads = self.leads * self.steps
             pv, load = (forecasts.perfect(kw, leads) for kw in (home.pv_kw, home.load_kw))
             return Tables(pv[:: self.steps], load[:: self.steps], self.steps, 1)
-        return Tables(self.table("pv", home).kw, self.table("load", home).kw, self.steps, self.steps)
+        return Tables(
+            self.table("pv", home).kw, self.table("load", home).kw, self.steps, self.steps
+        )
 
     def table(self, side: Side, home: Home) -> Table:
         actual_kw = interval_means(home.pv_kw if side == "pv" else home.load_kw, self.steps)

@@ -13,6 +13,7 @@ from sunworth import notes
 from sunworth.components.home import Home, Schedule, Storage
 from sunworth.dispatch import battery
 from sunworth.networks.household import build_network, read_schedule
+from sunworth.scenarios.studies.household.control import Controller
 from sunworth.scenarios.studies.household.prepare import Household, require_exact
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class Operator:
     def __init__(self, household: Household, engine: str) -> None:
         self.household, self.engine = household, engine
         self.seconds = 0.0
+        self.controller = Controller(household) if household.case.plans_ahead else None
 
     def follows_prices(self, kwh: float) -> bool:
         """Whether a change in the level of prices can change the schedule."""
@@ -45,9 +47,9 @@ class Operator:
     def reported(self, home: Home, kwp: float, *, alone: bool) -> Dispatch:
         """The first year, whose flows are reported. `alone` says that it is a single case."""
         case = self.household.case
-        if case.strategy != "optimal":
-            if self.engine == "highs":
-                notes.assume(f"`{case.strategy}` is a rule with nothing for HiGHS to solve.")
+        if not case.has_foresight:
+            if self.engine == "highs" and case.strategy == "early":
+                notes.assume("`early` is a rule with nothing for HiGHS to solve.")
             return self.dispatch(home, kwp)
         small = alone and not case.is_sizing and len(home.load_kw) <= _HIGHS_UP_TO_STEPS
         return self._optimal(home, kwp, self.engine == "auto" and small)
@@ -55,9 +57,19 @@ class Operator:
     def dispatch(self, home: Home, kwp: float) -> Dispatch:
         """A further year, size or comparison."""
         _compile()
-        if self.household.case.strategy == "early":
+        if self.controller and home.storage.capacity_kwh > 0:
+            on_highs = self.engine == "highs"
+            self.controller.prepare(on_highs)
+            with self.timing():
+                schedule = self.controller.run(home, on_highs)
+                return Dispatch(home, schedule, "highs" if on_highs else "kernel")
+        if self.household.case.strategy != "optimal":
             with self.timing():
                 return Dispatch(home, battery.early(home), "kernel")
+        return self.with_foresight(home, kwp)
+
+    def with_foresight(self, home: Home, kwp: float) -> Dispatch:
+        """The least bill, whatever the case's strategy."""
         coupled_by_peak = home.peak_eur_per_kw > 0 and home.buy_eur_per_kwh.min() < 0
         if home.storage.capacity_kwh > 0 or coupled_by_peak:
             return self._optimal(home, kwp, prefer_highs=False)

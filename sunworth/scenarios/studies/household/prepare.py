@@ -188,7 +188,7 @@ def check(case: HouseholdScenario, inputs: Inputs) -> Household:
     limited = case.grid is not None and case.grid.import_limit_kw is not None
     if limited or case.engine == "kernel":
         home = household.home(kwp, kwh, household.series.prices)
-        if case.engine == "kernel" and case.strategy == "optimal":
+        if case.engine == "kernel" and case.has_foresight:
             require_exact(home)
         if limited:
             _check_import_limit(home, household.series.axis)

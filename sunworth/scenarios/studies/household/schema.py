@@ -1,11 +1,13 @@
 """The keys of the household study."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from sunworth.components.battery import Battery
 from sunworth.components.finance import Finance
+from sunworth.components.forecast import Forecast
 from sunworth.components.grid import Grid
 from sunworth.components.load import Loads
 from sunworth.components.pv import PV
@@ -35,9 +37,12 @@ class HouseholdScenario(Scenario):
     """Limits at the meter."""
     tariff: Tariff | None = None
     """Prices. By default an example: 0.30 EUR/kWh for import and 0.08 for export."""
-    strategy: Literal["optimal", "early"] = "optimal"
-    """`optimal` gives the least bill with perfect foresight. `early` charges from any surplus and
-    discharges into any deficit."""
+    strategy: Literal["optimal", "early", "fixed_limit", "dynamic_limit"] = "optimal"
+    """`optimal` aims at the least bill. `early` charges from any surplus and discharges into any
+    deficit. `fixed_limit` keeps back room for the peak above the feed-in limit. `dynamic_limit`
+    holds feed-in at the lowest level that still fills the battery."""
+    forecast: Forecast | None = None
+    """What all strategies but `early` plan on. By default they know the future."""
     finance: Finance | None = None
     """Terms of the appraisal. By default 20 years, undiscounted."""
     report: Report | None = None
@@ -66,6 +71,20 @@ class HouseholdScenario(Scenario):
     def kwh(self) -> float | Literal["optimize"]:
         """Usable battery capacity."""
         return self.battery.size_kwh if self.battery else 0.0
+
+    @property
+    def has_foresight(self) -> bool:
+        """Whether the dispatch is the optimum of the whole period."""
+        return self.strategy == "optimal" and (self.forecast is None or self.forecast.is_perfect)
+
+    @property
+    def plans_ahead(self) -> bool:
+        """Whether a controller runs the battery from one forecast to the next."""
+        return self.strategy != "early" and not self.has_foresight
+
+    @property
+    def has_feed_in_limit(self) -> bool:
+        return self.grid is not None and math.isfinite(self.grid.export_limit_kw(1))
 
     @property
     def is_sizing(self) -> bool:

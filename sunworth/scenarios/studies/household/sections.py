@@ -9,8 +9,10 @@ from sunworth.analysis.section import Section
 
 
 def sections(dataset: xr.Dataset) -> Iterator[Section]:
+    from sunworth.analysis.feed_in_report import feed_in_sections
     from sunworth.analysis.household import sections as household
 
+    yield from feed_in_sections(dataset)
     yield from household.sections(dataset)
 
 

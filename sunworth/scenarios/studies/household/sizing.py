@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,7 @@ from sunworth.scenarios.studies.household.prepare import Household
 if TYPE_CHECKING:
     import pypsa
 
-_TOLERANCE = 2e-4
+_TOLERANCE = 5e-4
 _SCAN_POINTS = 9
 _INFEASIBLE_EUR = -1e12
 
@@ -33,7 +33,7 @@ def best_sizes(lifetime: Lifetime) -> tuple[float, float]:
     household, operator = lifetime.household, lifetime.operator
     case, (most_kwp, most_kwh) = household.case, household.largest
     inexact = why_inexact(household.home(most_kwp, most_kwh, household.series.prices))
-    on_highs = case.strategy == "optimal" and bool(inexact or operator.engine == "highs")
+    on_highs = case.has_foresight and bool(inexact or operator.engine == "highs")
 
     @cache
     def npv_eur(kwp: float, kwh: float) -> float:
@@ -80,7 +80,7 @@ def _is_concave(household: Household) -> bool:
     if battery is None or case.kwh == 0:
         return True
     switched = case.kwp == "optimize" and not (battery.grid_charging and battery.grid_export)
-    return case.strategy == "optimal" and battery.cycle_life is None and not switched
+    return case.has_foresight and battery.cycle_life is None and not switched
 
 
 def _search(
@@ -88,12 +88,31 @@ def _search(
 ) -> tuple[float, float]:
     """The best over one size of the best over the other, which is concave if the NPV is."""
 
-    @cache
+    found: dict[float, float] = {}
+
     def best_kwh(kwp: float) -> float:
-        return _peak(lambda kwh: npv_eur(kwp, kwh), *battery, concave)
+        if kwp not in found:
+            value, span = partial(npv_eur, kwp), battery
+            if concave and found:
+                # The best battery moves little with the PV, so start from the nearest known.
+                near = min(found, key=lambda other: abs(other - kwp))
+                span = _bracket(value, found[near], abs(kwp - near) / 4 + _TOLERANCE, battery)
+            found[kwp] = _peak(value, *span, concave)
+        return found[kwp]
 
     kwp = _peak(lambda kwp: npv_eur(kwp, best_kwh(kwp)), *pv, concave)
     return kwp, best_kwh(kwp)
+
+
+def _bracket(value: Callable[[float], float], guess: float, reach: float, span: Span) -> Span:
+    """A part of `span`, around `guess`, that holds the peak of a concave function."""
+    ends = []
+    for sign, bound in zip((-1, 1), span, strict=True):
+        step = reach
+        while step < abs(bound - guess) and value(guess + sign * step) > value(guess):
+            step *= 4
+        ends.append(guess + sign * step if step < abs(bound - guess) else bound)
+    return ends[0], ends[1]
 
 
 def _peak(value: Callable[[float], float], low: float, high: float, concave: bool) -> float:
@@ -106,8 +125,6 @@ def _peak(value: Callable[[float], float], low: float, high: float, concave: boo
         points = (low + (high - low) * np.linspace(0, 1, _SCAN_POINTS + 1) ** 2).tolist()
         at = max(range(1, len(points)), key=lambda at: value(points[at]))
         low, high, tried = points[at - 1], points[min(at + 1, _SCAN_POINTS)], [points[at]]
-    elif value(high) > value(high - min(_TOLERANCE, (high - low) / 2)):
-        return high
     found = minimize_scalar(
         lambda size: -value(float(size)),
         bounds=(low, high),
@@ -124,6 +141,7 @@ def why_not_linear(household: Household) -> str | None:
     sizes_pv, sizes_battery = case.kwp == "optimize", case.kwh == "optimize"
     obstacles: dict[str, object] = {
         "strategy": case.strategy != "optimal",
+        "forecast": not case.has_foresight,
         "finance.buy_price_growth": finance.buy_price_growth,
         "finance.sell_price_growth": finance.sell_price_growth,
         "finance.feed_in_years": (finance.feed_in_years or math.inf) < finance.years,

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+import xarray as xr
 
 from sunworth import notes
 from sunworth.analysis.energy import totals
@@ -14,7 +14,7 @@ from sunworth.data.inputs import Inputs
 from sunworth.errors import InputError
 from sunworth.networks import household as networks
 from sunworth.networks.solve import quiet, require_solved
-from sunworth.scenarios.studies.household import sizing
+from sunworth.scenarios.studies.household import feed_in, sizing
 from sunworth.scenarios.studies.household.details import details
 from sunworth.scenarios.studies.household.lifetime import Lifetime
 from sunworth.scenarios.studies.household.operate import Dispatch, Operator
@@ -40,7 +40,7 @@ def solve(case: HouseholdScenario, inputs: Inputs, many: bool) -> Outcome:
 def _outcome(lifetime: Lifetime, kwp: float, kwh: float, dispatch: Dispatch) -> Outcome:
     axis = lifetime.household.series.axis
     lifetime.remember(kwp, kwh, totals(dispatch.home, dispatch.schedule, axis))
-    figures = summary(lifetime, kwp, kwh)
+    figures = summary(lifetime, kwp, kwh) | feed_in.summary(lifetime.operator, kwp, dispatch)
 
     def network() -> "pypsa.Network":
         if dispatch.network is not None:
@@ -49,14 +49,18 @@ def _outcome(lifetime: Lifetime, kwp: float, kwh: float, dispatch: Dispatch) -> 
         networks.hold_schedule(built, dispatch.home, dispatch.schedule)
         return built
 
-    more = partial(details, lifetime, kwp, kwh, dispatch)
+    def more() -> xr.Dataset:
+        plans = feed_in.details(lifetime.operator, kwh, dispatch)
+        return details(lifetime, kwp, kwh, dispatch).assign(plans)
+
     return Outcome(dispatch.engine, lifetime.operator.seconds, figures, more, network)
 
 
 def build_network(case: HouseholdScenario, inputs: Inputs) -> "pypsa.Network":
     household = prepare(case, inputs)
-    if case.strategy != "optimal":
-        notes.warn(f"Solving the network gives the optimal dispatch, not `{case.strategy}`.")
+    if not case.has_foresight:
+        asked = "rolling control" if case.strategy == "optimal" else f"`{case.strategy}`"
+        notes.warn(f"Solving the network gives the optimal dispatch, not {asked}.")
     if case.is_sizing:
         obstacle = sizing.why_not_linear(household)
         if obstacle:
