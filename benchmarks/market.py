@@ -1,0 +1,102 @@
+"""Market study.
+
+The bundled year 2018 with 70 GW added. The full programme is the same PyPSA network with a
+capacity variable for each of 117 orientations in each region, solved by HiGHS with its defaults.
+It is stopped at a time limit, so that ratio is a lower bound. A plain dispatch is
+`network.optimize(io_api="direct")` with the orientations given. Times are processor seconds;
+ours include reading, irradiance and metrics.
+"""
+
+import multiprocessing
+import resource
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import sunworth as sw
+from benchmarks.harness import Row, peak_memory_gb, timed
+from sunworth.data.inputs import Inputs
+from sunworth.networks.market import ADDED_PV, build_network
+from sunworth.networks.solve import optimize, quiet
+from sunworth.scenarios.studies.market.problem import Problem, problem_of
+from sunworth.scenarios.studies.market.schema import MarketScenario
+
+CASE: dict[str, Any] = {"study": "market", "added_pv_gw": 70, "orientation": "system_optimal"}
+COARSE = CASE | {"azimuths": list(range(100, 261, 20))}
+LIMIT_OVER_OURS = 55
+
+
+def full_programme(problem: Problem) -> Any:
+    """The linopy model with every layout of every region as a column from the start."""
+    offer, steps = problem.offer, problem.system.axis.naive.rename("snapshot")
+    total_mw, limit_mw = offer.allotment.total_mw, offer.allotment.limit_mw
+    # The generator's own limit must not bind.
+    network = build_network(problem.system, total_mw, np.full(len(steps), 2 * total_mw))
+    profiles = xr.DataArray(
+        [
+            [offer.yields.output(r, shares) for shares in offer.layouts.T]
+            for r in range(len(limit_mw))
+        ],
+        {
+            "region": range(len(limit_mw)),
+            "layout": range(offer.layouts.shape[1]),
+            "snapshot": steps,
+        },
+    )
+    with quiet():
+        model = network.optimize.create_model(include_objective_constant=False)
+        capacity = model.add_variables(0, coords=[profiles.indexes[d] for d in profiles.dims[:2]])
+        available = (capacity * profiles).sum(["region", "layout"])
+        model.add_constraints(model["Generator-p"].sel(name=ADDED_PV, drop=True) <= available)
+        model.add_constraints(capacity.sum("layout") <= xr.DataArray(limit_mw, [profiles.region]))
+        model.add_constraints(capacity.sum() == total_mw)
+    return model
+
+
+def _solve_in_full(limit_seconds: int) -> None:
+    # HiGHS limits wall time, and does not look at the clock in every phase.
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_CPU, (limit_seconds, limit_seconds + 1))
+    model = full_programme(problem_of(MarketScenario(**COARSE), Inputs()))
+    with quiet():
+        model.solve("highs", io_api="direct", log_to_console=False)
+
+
+def _full_seconds(limit_seconds: int) -> tuple[float, bool]:
+    """Processor seconds of the full programme in a process of its own, and whether it finished."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    process = multiprocessing.get_context("spawn").Process(
+        target=_solve_in_full, args=[limit_seconds]
+    )
+    process.start()
+    process.join()
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, process.exitcode == 0
+
+
+def _gap() -> float:
+    return sw.run(CASE).summary["optimality_gap"].item()
+
+
+def run() -> Iterator[Row]:
+    network = sw.build_network(CASE | {"orientation": "max_yield"})
+    plain, _ = timed(lambda: optimize(network))
+    example, _ = timed(lambda: sw.run("orientation"))
+    yield Row("One plain dispatch", f"{plain:.1f} s")
+    dispatches = example / plain
+    measured = f"{example:.0f} s, or {dispatches:.1f} plain dispatches"
+    yield Row("The eight cases of `orientation`", measured, "at most 15", dispatches <= 15)
+
+    memory, gap = peak_memory_gb(_gap)
+    yield Row("Peak memory at 23 × 481 orientations", f"{memory:.2f} GB", "under 2 GB", memory < 2)
+    yield Row("Certified gap of that case", f"{gap:.0e}", "at most 1e-6", gap <= 1e-6)
+
+    ours, _ = timed(lambda: sw.run(COARSE))
+    full, finished = _full_seconds(round(LIMIT_OVER_OURS * ours))
+    yield Row("Column generation at 23 × 117", f"{ours:.1f} s")
+    yield Row(
+        "The full programme", f"{full:.0f} s" if finished else f"unfinished after {full:.0f} s"
+    )
+    bound = "" if finished else "over "
+    yield Row("Speed-up", f"{bound}{full / ours:.0f} ×", "at least 50 ×", full / ours >= 50)

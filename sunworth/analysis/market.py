@@ -1,0 +1,162 @@
+"""What a solved market network says about prices, emissions and the value of solar power."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sunworth import notes
+from sunworth.analysis.columns import Column
+from sunworth.data.timeaxis import Floats
+from sunworth.networks.market import BUS, SHEDDING, PowerSystem, available_mw, free_generators
+
+if TYPE_CHECKING:
+    import pypsa
+
+COLUMNS = {
+    "system_cost_eur": Column("System cost", "EUR", ",.0f", headline=True),
+    "fuel_cost_eur": Column("Fuel, CO2 and running cost", "EUR", ",.0f"),
+    "mean_price_eur_per_mwh": Column("Mean price", "EUR/MWh", ".2f", headline=True),
+    "market_value_eur_per_mwh": Column("Market value", "EUR/MWh", ".2f"),
+    "value_factor": Column("Value factor", "1", ".3f", headline=True),
+    "curtailed_twh": Column("Curtailed", "TWh", ".2f", headline=True),
+    "surplus_hours": Column("Surplus", "h", ",.0f"),
+    "zero_price_hours": Column("Price at zero", "h", ",.0f"),
+    "co2_mt": Column("CO2", "Mt", ".1f", headline=True),
+    "peak_residual_load_gw": Column("Peak residual load", "GW", ".1f"),
+    "shed_twh": Column("Load shed", "TWh", ".3f"),
+    "price_correlation": Column("Correlation with observed prices", "1", ".3f"),
+    "price_mae_eur_per_mwh": Column("Mean absolute price error", "EUR/MWh", ".2f"),
+    "observed_mean_price_eur_per_mwh": Column("Observed mean price", "EUR/MWh", ".2f"),
+    "observed_value_factor": Column("Observed value factor of existing PV", "1", ".3f"),
+}
+EXISTING_PV = "pv"
+_NOISE_MW, _NOISE_EUR_PER_MWH = 1e-3, 1e-6
+
+
+def ratio(part: float, whole: float) -> float:
+    return part / whole if whole else np.nan
+
+
+def market_value(sold_mw: Floats, available_mw: Floats, price_eur_per_mwh: Floats) -> float:
+    """Revenue over available energy, in EUR/MWh: curtailed energy earns nothing."""
+    return ratio(sold_mw @ price_eur_per_mwh, available_mw.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch:
+    """A market network's solution. Components that a user added are counted too."""
+
+    system: PowerSystem
+    cost_eur: float
+    price_eur_per_mwh: Floats
+    demand_mw: Floats
+    output_mw: pd.DataFrame
+    """By generator."""
+    free_mw: pd.DataFrame
+    """What each curtailable generator could have given."""
+    storage_mw: Floats
+    """Discharge less charge."""
+    carriers: pd.Series
+    co2_t_per_mwh: pd.Series
+
+    @classmethod
+    def of(cls, network: "pypsa.Network", system: PowerSystem) -> Self:
+        generators = network.generators
+        emissions = generators["carrier"].map(network.carriers["co2_emissions"]).fillna(0)
+
+        def net_mw(static: pd.DataFrame, power: pd.DataFrame) -> Floats:
+            at_bus = static.index[static["bus"] == BUS]
+            return power.reindex(columns=at_bus, fill_value=0.0).to_numpy(float).sum(axis=1)
+
+        prices = network.buses_t.marginal_price.reindex(columns=[BUS], fill_value=0.0)
+        return cls(
+            system,
+            float(network.objective),
+            prices[BUS].to_numpy() + 0.0,
+            net_mw(network.loads, network.loads_t.p),
+            network.generators_t.p.reindex(columns=generators.index, fill_value=0.0),
+            available_mw(network, free_generators(network)),
+            net_mw(network.storage_units, network.storage_units_t.p)
+            + net_mw(network.stores, network.stores_t.p),
+            generators["carrier"].mask(generators["carrier"] == "", generators.index),
+            emissions / generators["efficiency"],
+        )
+
+    @property
+    def residual_load_mw(self) -> Floats:
+        return self.demand_mw - self.free_mw.to_numpy().sum(axis=1)
+
+    @property
+    def curtailed_mw(self) -> Floats:
+        unused = self.free_mw - self.output_mw[self.free_mw.columns]
+        return unused.to_numpy().sum(axis=1).clip(0)
+
+    def sold_and_available_mw(self, name: str) -> tuple[Floats, Floats]:
+        """One generator's output after and before curtailment; zero if there is none."""
+        sold = np.asarray(self.output_mw.get(name, 0 * self.demand_mw))
+        return sold, np.asarray(self.free_mw.get(name, sold))
+
+    def summary(self, sold_mw: Floats, available_mw: Floats) -> dict[str, float]:
+        """The system's figures, and the market value of the given PV output."""
+        hours, price = self.system.axis.step_hours, self.price_eur_per_mwh
+        energy_mwh = self.output_mw.sum() * hours
+        value = market_value(sold_mw, available_mw, price)
+        costs = self.system.tranches.cost_eur_per_mwh
+        shed_mwh = energy_mwh.get(SHEDDING, 0.0)
+        if shed_mwh > _NOISE_MW:
+            notes.warn("Load is shed in some hours, whose price then weighs on every mean.")
+        return {
+            "system_cost_eur": self.cost_eur,
+            "fuel_cost_eur": (self.output_mw * costs).sum().sum() * hours,
+            "mean_price_eur_per_mwh": price.mean(),
+            "market_value_eur_per_mwh": value,
+            "value_factor": ratio(value, price.mean()),
+            "curtailed_twh": self.curtailed_mw.sum() * hours / 1e6,
+            "surplus_hours": (self.residual_load_mw - self.storage_mw < -_NOISE_MW).sum() * hours,
+            "zero_price_hours": (price < _NOISE_EUR_PER_MWH).sum() * hours,
+            "co2_mt": energy_mwh @ self.co2_t_per_mwh / 1e6,
+            "peak_residual_load_gw": self.residual_load_mw.max() / 1e3,
+            "shed_twh": shed_mwh / 1e6,
+        }
+
+    def against(self, observed_eur_per_mwh: Floats) -> dict[str, float]:
+        """How the modelled prices compare with observed ones."""
+        modelled, observed = self.price_eur_per_mwh, observed_eur_per_mwh
+        pv_mw = np.asarray(self.system.renewable_mw.get(EXISTING_PV, 0 * observed))
+        covariance = np.mean((modelled - modelled.mean()) * (observed - observed.mean()))
+        varies = np.ptp(modelled) > _NOISE_EUR_PER_MWH and np.ptp(observed) > 0
+        return {
+            "price_correlation": covariance / modelled.std() / observed.std() if varies else np.nan,
+            "price_mae_eur_per_mwh": np.abs(modelled - observed).mean(),
+            "observed_mean_price_eur_per_mwh": observed.mean(),
+            "observed_value_factor": ratio(market_value(pv_mw, pv_mw, observed), observed.mean()),
+        }
+
+    def series(self, observed_eur_per_mwh: Floats | None) -> xr.Dataset:
+        by_carrier = self.output_mw.T.groupby(self.carriers, sort=False).sum()
+        by_carrier.loc["storage"] = self.storage_mw + by_carrier.T.get("storage", 0)
+        residual = self.residual_load_mw
+        variables = {
+            "price_eur_per_mwh": ("Modelled price", self.price_eur_per_mwh),
+            "observed_price_eur_per_mwh": ("Observed price", observed_eur_per_mwh),
+            "demand_mw": ("Demand", self.demand_mw),
+            "residual_load_mw": ("Demand less available renewables", residual),
+            "residual_load_after_storage_mw": (
+                "Residual load after storage",
+                residual - self.storage_mw,
+            ),
+            "curtailed_mw": ("Curtailed renewables", self.curtailed_mw),
+        }
+        dataset = xr.Dataset(
+            coords={"time": self.system.axis.naive, "carrier": [*by_carrier.index]}
+        )
+        for name, (label, values) in variables.items():
+            if values is not None:
+                units = "MW" if name.endswith("_mw") else "EUR/MWh"
+                dataset[name] = "time", values, {"long_name": label, "units": units}
+        attrs = {"long_name": "Output by carrier; storage is net of charging", "units": "MW"}
+        dataset["generation_mw"] = ("carrier", "time"), by_carrier.to_numpy(), attrs
+        return dataset

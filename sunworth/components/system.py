@@ -1,0 +1,105 @@
+"""A power system in one price zone: its demand, plants, storage and prices for one period."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sunworth.components.base import Component, Efficiency, NonNegative, Positive, Share
+from sunworth.components.fleet import FUELS, Fuel, Plant, PlantTable
+from sunworth.components.monthly import Monthly
+from sunworth.components.series import Series
+from sunworth.errors import InputError
+
+Summed = Series | Annotated[tuple[Series, ...], Field(min_length=1)]
+
+_RESERVED = (*FUELS, "added_pv", "battery", "shedding", "demand")
+
+
+class Renewable(Component):
+    """Generation that costs nothing and may be curtailed."""
+
+    series: Summed | None = None
+    """Its output, or its output per unit of capacity. Several series add up."""
+    capacity_mw: Positive | None = None
+    """Installed capacity. Needed unless the series is a power."""
+    capacity_at_end_mw: Positive | None = None
+    """For a power series of a fleet that grew: the capacity at its end."""
+    availability: Share | None = None
+    """In place of a series, a constant share of the capacity."""
+
+    @model_validator(mode="after")
+    def _one_profile(self) -> Self:
+        if (self.series is None) == (self.availability is None):
+            raise ValueError("needs either series or availability")
+        if self.capacity_mw is None and (self.series is None or self.capacity_at_end_mw):
+            raise InputError("is missing. Add it.", "capacity_mw")
+        return self
+
+
+class Storage(Component):
+    """Pumped hydro or reservoirs, taken together. It ends the period as full as it began."""
+
+    power_mw: NonNegative
+    """Turbine power."""
+    energy_mwh: NonNegative
+    """Usable content."""
+    charge_mw: NonNegative | None = None
+    """Pump power, 0 for a reservoir. Left out, it equals the turbine power."""
+    charge_efficiency: Efficiency = 1
+    """Stored over drawn energy."""
+    discharge_efficiency: Efficiency = 1
+    """Delivered over stored energy."""
+    inflow_twh: NonNegative = 0
+    """Natural inflow in a year, as the electricity it yields. It follows `run_of_river`."""
+
+
+class GridBattery(Component):
+    """Batteries added to the system."""
+
+    power_gw: NonNegative
+    """Charging and discharging power."""
+    usable_gwh: NonNegative
+    """Usable content."""
+    charge_efficiency: Efficiency = 1
+    """Stored over drawn energy."""
+    discharge_efficiency: Efficiency = 1
+    """Delivered over stored energy."""
+
+
+class System(Component):
+    """Your own market year. Its period is the one that all its series cover."""
+
+    demand: Summed
+    """Load plus net export. Several series add up."""
+    renewables: dict[str, Renewable] = Field(default_factory=dict)
+    """By a name of your choice. The one called `pv` is the existing solar fleet."""
+    plants: Literal[2018] | PlantTable | tuple[Plant, ...]
+    """The thermal fleet: a table, a list, or `2018` for the bundled one."""
+    storage: Literal[2018] | dict[str, Storage] = Field(default_factory=dict)
+    """Hydro storage by a name of your choice, or `2018` for the bundled set."""
+    fuel_eur_per_mwh: dict[Fuel, Monthly] = Field(default_factory=dict)
+    """By fuel, per MWh of net calorific value: one price, twelve, or a table's column."""
+    co2_eur_per_t: Monthly = 0
+    """The price of an allowance: one, twelve, or a table's column."""
+    observed_price: Series | None = None
+    """Day-ahead prices to compare with. They never enter the dispatch."""
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        taken = set(_RESERVED)
+        storage = self.storage if isinstance(self.storage, dict) else {}
+        for group, names in (("renewables", self.renewables), ("storage", storage)):
+            for name in names:
+                if name in taken or name.rpartition("_")[0] in FUELS:
+                    raise InputError("this name is taken. Choose another.", f"{group}.{name}")
+                taken.add(name)
+        return self
+
+
+def parts(summed: Summed, key: str) -> Iterator[tuple[Series, str]]:
+    """Each of the series that add up, with its key."""
+    if isinstance(summed, Series):
+        yield summed, key
+    else:
+        yield from ((series, f"{key}.{index}") for index, series in enumerate(summed))

@@ -1,0 +1,128 @@
+"""The market network: one price zone, in which demand is met at least cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from sunworth.components.fleet import FUELS, Tranches
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.networks.solve import new_network, quiet
+
+if TYPE_CHECKING:
+    import pypsa
+
+BUS, ADDED_PV, SHEDDING = "market", "added_pv", "shedding"
+SHEDDING_EUR_PER_MWH = 3000.0
+# Without any cost, storage could burn surplus by pumping and generating at once.
+STORAGE_EUR_PER_MWH = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class PowerSystem:
+    """A system on its time axis, with the scenario's changes made."""
+
+    axis: TimeAxis
+    demand_mw: Floats
+    renewable_mw: pd.DataFrame
+    """Available output, a column per renewable."""
+    renewable_capacity_mw: pd.Series
+    tranches: Tranches
+    storage: pd.DataFrame
+    """By name: `power_mw`, `charge_mw`, `energy_mwh`, and the two efficiencies."""
+    inflow_mw: pd.DataFrame
+    """Into each store, before its discharge losses."""
+
+
+def build_network(system: PowerSystem, added_mw: float, added_output_mw: Floats) -> "pypsa.Network":
+    """The dispatch problem. All added PV is one generator, whose orientations are given."""
+    network = new_network("market", system.axis)
+    capacity_mw = system.renewable_capacity_mw.copy()
+    capacity_mw[ADDED_PV] = added_mw
+    available_mw = system.renewable_mw.assign(**{ADDED_PV: added_output_mw})
+    with quiet():
+        network.add("Carrier", ["AC", SHEDDING, *capacity_mw.index, *system.storage.index])
+        network.add("Bus", BUS)
+        network.add("Load", "demand", bus=BUS, p_set=system.demand_mw)
+        network.add(
+            "Generator",
+            capacity_mw.index,
+            bus=BUS,
+            carrier=capacity_mw.index,
+            p_nom=capacity_mw,
+            p_max_pu=(available_mw / capacity_mw).fillna(0),
+        )
+        _add_thermal(network, system.tranches, system.demand_mw)
+        network.add(
+            "Generator",
+            SHEDDING,
+            bus=BUS,
+            carrier=SHEDDING,
+            p_nom=2 * system.demand_mw.max(),
+            marginal_cost=SHEDDING_EUR_PER_MWH,
+        )
+        _add_storage(network, system.storage, system.inflow_mw)
+    return network
+
+
+def _add_thermal(network: "pypsa.Network", tranches: Tranches, demand_mw: Floats) -> None:
+    table = tranches.table
+    emissions = [traits.co2_t_per_mwh_fuel for traits in FUELS.values()]
+    network.add("Carrier", list(FUELS), co2_emissions=emissions)
+    must_run_mw = tranches.minimum_pu.to_numpy() @ table["capacity_mw"].to_numpy()
+    # Minimum output gives way to stay below demand. At demand itself, no price would be defined.
+    room = np.minimum(1, 0.99 * demand_mw / must_run_mw.clip(1e-9))
+    network.add(
+        "Generator",
+        table.index,
+        bus=BUS,
+        carrier=table["fuel"],
+        p_nom=table["capacity_mw"],
+        efficiency=table["efficiency"],
+        p_max_pu=tranches.available_pu,
+        p_min_pu=tranches.minimum_pu.mul(room, axis="index"),
+        marginal_cost=tranches.bid_eur_per_mwh,
+    )
+
+
+def _add_storage(network: "pypsa.Network", storage: pd.DataFrame, inflow_mw: pd.DataFrame) -> None:
+    rating_mw = storage[["power_mw", "charge_mw"]].max(axis="columns")
+    network.add(
+        "StorageUnit",
+        storage.index,
+        bus=BUS,
+        carrier=storage.index,
+        p_nom=rating_mw,
+        p_max_pu=storage["power_mw"] / rating_mw,
+        p_min_pu=-storage["charge_mw"] / rating_mw,
+        max_hours=storage["energy_mwh"] / rating_mw,
+        efficiency_store=storage["charge_efficiency"],
+        efficiency_dispatch=storage["discharge_efficiency"],
+        inflow=inflow_mw,
+        marginal_cost=STORAGE_EUR_PER_MWH,
+        cyclic_state_of_charge=True,
+    )
+
+
+def free_generators(network: "pypsa.Network") -> pd.Index:
+    """Generators that burn nothing, cost nothing and need not run: these can be curtailed."""
+    generators = network.generators
+    costs = network.get_switchable_as_dense("Generator", "marginal_cost")
+    floors = network.get_switchable_as_dense("Generator", "p_min_pu")
+    free = (costs == 0).all() & (floors == 0).all() & ~generators["carrier"].isin(FUELS)
+    return generators.index[free & generators["active"]]
+
+
+def available_mw(network: "pypsa.Network", names: Sequence[str]) -> pd.DataFrame:
+    limits = network.get_switchable_as_dense("Generator", "p_max_pu")[names]
+    return limits * network.generators["p_nom_opt"][names]
+
+
+def share_curtailment(network: "pypsa.Network") -> None:
+    """Curtail all free generators by the same share. The solver's own split is arbitrary."""
+    names = free_generators(network)
+    available = available_mw(network, names)
+    used = network.generators_t.p[names].sum(axis="columns") / available.sum(axis="columns")
+    network.generators_t.p[names] = available.mul(used.fillna(0).clip(0, 1), axis="index")

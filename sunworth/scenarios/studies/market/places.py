@@ -1,0 +1,91 @@
+"""From a scenario to its regions, each with a position and the year's light."""
+
+from typing import NamedTuple
+
+from sunworth import notes
+from sunworth.components.regions import Region
+from sunworth.data import market
+from sunworth.data.derived_irradiance import clear_sky_index, regional_irradiance
+from sunworth.data.inputs import Inputs
+from sunworth.data.sky import sun_path
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.errors import InputError
+from sunworth.scenarios.studies.market.schema import SystemScenario
+from sunworth.scenarios.studies.market.system import described, per_unit
+
+_NEAR_LATITUDES, _NEAR_LONGITUDES = (45, 56), (4, 19)
+
+
+class Place(NamedTuple):
+    latitude: float
+    longitude: float
+    ghi: Floats
+    dhi: Floats
+
+
+def regions_of(case: SystemScenario) -> dict[str, Region]:
+    return case.regions or dict.fromkeys(market.regions().index, Region())
+
+
+def light_key(case: SystemScenario, axis: TimeAxis) -> tuple:
+    """All that the regions' light depends on."""
+    return tuple(regions_of(case).items()), described(case).renewables.get("pv"), axis
+
+
+def places(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> dict[str, Place]:
+    return inputs.memo(
+        ("places", light_key(case, axis)),
+        lambda: {name: _place(case, name, axis, inputs) for name in regions_of(case)},
+    )
+
+
+def _place(case: SystemScenario, name: str, axis: TimeAxis, inputs: Inputs) -> Place:
+    region, key = regions_of(case)[name], f"regions.{name}"
+    given = region.model_dump(exclude_none=True, exclude={"weather"})
+    bundled = market.regions().loc[name].to_dict() if name in market.regions().index else {}
+    if region.weather:
+        position = {
+            part: value
+            for part, value in (bundled | given).items()
+            if part in ("latitude", "longitude") and getattr(region.weather, part) is None
+        }
+        source = region.weather.model_copy(update=position)
+        weather = source.read(inputs, f"{key}.weather", case.timezone)
+        if weather.is_typical:
+            notes.warn(
+                "A typical weather year is out of step with the system's wind, demand and "
+                "existing PV, which overstates the value of added PV. Use the year's own weather."
+            )
+        light = weather.on(axis, f"{key}.weather")
+        ghi, dhi = light["ghi"].to_numpy(), light["dhi"].to_numpy()
+        return Place(weather.latitude, weather.longitude, ghi, dhi)
+
+    known = bundled | given
+    if "latitude" not in known or "longitude" not in known:
+        raise InputError("needs latitude and longitude, weather, or a bundled region's name.", key)
+    latitude, longitude = known["latitude"], known["longitude"]
+    (south, north), (west, east) = _NEAR_LATITUDES, _NEAR_LONGITUDES
+    if not (south <= latitude <= north and west <= longitude <= east):
+        raise InputError(
+            "is too far from Germany and Austria to derive its light. Add weather.", key
+        )
+    index, sun = _index(case, axis, inputs), sun_path(latitude, longitude, axis)
+    irradiation = known.get("irradiation_kwh_per_m2")
+    return Place(latitude, longitude, *regional_irradiance(index, sun, irradiation, axis))
+
+
+def _index(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
+    existing = described(case).renewables.get("pv")
+    if existing is None or existing.series is None:
+        raise InputError(
+            "has no pv series to derive irradiance from. Add one, or give each region weather.",
+            "system.renewables",
+        )
+    notes.assume(
+        "Irradiance is derived from the national solar feed-in, not measured: all regions share "
+        "one cloud cover."
+    )
+    return inputs.memo(
+        ("clear-sky index", existing, axis),
+        lambda: clear_sky_index(per_unit(case, "pv", axis, inputs)[0], axis),
+    )

@@ -1,0 +1,109 @@
+"""From a scenario to the orientation problem: the system, what is on offer, and the policy."""
+
+from dataclasses import dataclass, replace
+
+from sunworth import notes
+from sunworth.components import orientation
+from sunworth.components.orientation import Layout, Plane, Yields
+from sunworth.components.regions import Allotment
+from sunworth.data import market
+from sunworth.data.inputs import Inputs
+from sunworth.data.sky import Sky, sun_path
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.errors import InputError, suggestion
+from sunworth.networks.market import PowerSystem
+from sunworth.networks.orientation import Offer
+from sunworth.scenarios.studies.market.places import Place, light_key, places, regions_of
+from sunworth.scenarios.studies.market.schema import MarketScenario
+from sunworth.scenarios.studies.market.system import observed_price, power_system
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    system: PowerSystem
+    places: dict[str, Place]
+    offer: Offer
+    fixed_mw: Floats | None
+    """The policy's MW by region and plane, unless the dispatch is to choose them."""
+    observed_eur_per_mwh: Floats | None
+
+    @property
+    def max_yield_mw(self) -> Floats:
+        return self.offer.most_earning(self.offer.yields.full_load_hours)
+
+
+def problem_of(case: MarketScenario, inputs: Inputs) -> Problem:
+    allotment = _allotment(case)
+    system = power_system(case, inputs)
+    offered, own = _offered(case), _own_layout(case)
+    offered += [own] if own else []
+    planes = sorted({plane for layout in offered for plane, _ in layout})
+    if len({plane[:2] for plane in planes}) < len(planes):
+        mend = "Change the tilt of one."
+        raise InputError(
+            f"has bifacial and one-sided modules at the same angles. {mend}", "orientation"
+        )
+    if any(plane.tilt > 0 and not 45 <= plane.azimuth <= 315 for plane in planes):
+        notes.warn("Some modules face north: azimuth runs clockwise from north, so south is 180.")
+    yields = _yields(case, tuple(planes), system.axis, inputs)
+    offer = Offer(yields, yields.shares(offered), allotment)
+    fixed_mw = None
+    if case.orientation != "system_optimal":
+        allowed = replace(offer, layouts=yields.shares([own])) if own else offer
+        fixed_mw = allowed.most_earning(yields.full_load_hours)
+    observed = observed_price(case, system.axis, inputs)
+    return Problem(system, places(case, system.axis, inputs), offer, fixed_mw, observed)
+
+
+def _allotment(case: MarketScenario) -> Allotment:
+    names, total_mw = list(regions_of(case)), 1e3 * case.added_pv_gw
+    if case.report_region not in (None, *names):
+        mend = suggestion(str(case.report_region), names)
+        raise InputError(f"unknown region. {mend}", "report_region")
+    if case.region_caps_gw is not None:
+        return Allotment.by_caps(total_mw, case.region_caps_gw, names)
+    shares = case.region_shares
+    if shares is None and set(names) <= set(market.regions().index):
+        notes.assume("Added PV is spread over the regions by their area.")
+        area = market.regions()["area_1000_km2"][names]
+        shares = (area / area.sum()).to_dict()
+    elif shares is None:
+        notes.assume("Added PV is spread equally over the regions.")
+        shares = dict.fromkeys(names, 1 / len(names))
+    return Allotment.by_shares(total_mw, shares, names)
+
+
+def _offered(case: MarketScenario) -> list[Layout]:
+    layouts = orientation.single_planes(case.tilts, case.azimuths)
+    if "east_west" in case.also_offer:
+        layouts += map(orientation.east_west_pair, case.tilts)
+    if "vertical_bifacial" in case.also_offer:
+        layouts += orientation.vertical_bifacial_rows()
+    return layouts
+
+
+def _own_layout(case: MarketScenario) -> Layout:
+    """The one layout that the policy builds everywhere; empty where it chooses from the offer."""
+    if case.orientation == "east_west":
+        return orientation.east_west_pair(orientation.EAST_WEST_TILT)
+    if isinstance(case.orientation, str):
+        return ()
+    total = sum(part.share for part in case.orientation)
+    return tuple((Plane(p.tilt, p.azimuth, p.bifacial), p.share / total) for p in case.orientation)
+
+
+def _yields(
+    case: MarketScenario, planes: tuple[Plane, ...], axis: TimeAxis, inputs: Inputs
+) -> Yields:
+    key = light_key(case, axis), case.sky_model
+    skies = inputs.memo(
+        ("skies", key),
+        lambda: [
+            Sky.of(sun_path(at.latitude, at.longitude, axis), at.ghi, at.dhi, case.sky_model)
+            for at in places(case, axis, inputs).values()
+        ],
+    )
+    return inputs.memo(
+        ("yields", key, planes, case.performance_ratio),
+        lambda: Yields(skies, planes, case.performance_ratio, axis.step_hours),
+    )

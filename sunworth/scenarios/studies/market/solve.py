@@ -1,0 +1,99 @@
+"""Solving one case of the market study."""
+
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sunworth.data.inputs import Inputs
+from sunworth.data.timeaxis import Floats
+from sunworth.errors import InputError
+from sunworth.networks import market
+from sunworth.networks.orientation import GAP_TOLERANCE, optimise
+from sunworth.networks.solve import quiet, require_solved
+from sunworth.networks.warm import WarmProgramme
+from sunworth.scenarios.studies.market.outcome import Decision, outcome
+from sunworth.scenarios.studies.market.problem import Problem, problem_of
+from sunworth.scenarios.studies.market.schema import MarketScenario
+from sunworth.scenarios.study import Outcome
+
+if TYPE_CHECKING:
+    import pypsa
+
+_CAPACITY = "added_pv_mw_by_region_and_plane"
+
+
+def solve(case: MarketScenario, inputs: Inputs, many: bool) -> Outcome:
+    problem = problem_of(case, inputs)
+    # Entering imports PyPSA, which must not be timed.
+    with quiet():
+        start = time.perf_counter()
+        network, decision = _solved(problem)
+        return outcome(case, problem, network, decision, time.perf_counter() - start)
+
+
+def _solved(problem: Problem) -> tuple["pypsa.Network", Decision]:
+    """A fixed policy is carried on to the optimum too, to tell what it costs against it."""
+    start_mw = problem.max_yield_mw if problem.fixed_mw is None else problem.fixed_mw
+    network = _network(problem, start_mw)
+    programme = WarmProgramme(network)
+    programme.solve()
+    solution = programme.solution
+    best = optimise(programme, problem.offer, start_mw)
+    if problem.fixed_mw is None:
+        solution, decision = best.solution, Decision(best.capacity_mw, best.gap, 0.0)
+        if total_mw := problem.offer.allotment.total_mw:
+            output_mw = problem.offer.yields.total_output(best.capacity_mw)
+            network.generators_t.p_max_pu[market.ADDED_PV] = output_mw / total_mw
+    else:
+        decision = Decision(start_mw, 0.0, max(solution.objective - best.solution.objective, 0))
+    programme.write_back(solution)
+    market.share_curtailment(network)
+    _remember(network, decision.capacity_mw)
+    return network, decision
+
+
+def build_network(case: MarketScenario, inputs: Inputs) -> "pypsa.Network":
+    """Under `system_optimal`, the orientations are those that are best for the unchanged system."""
+    problem = problem_of(case, inputs)
+    capacity_mw = _solved(problem)[1].capacity_mw if problem.fixed_mw is None else problem.fixed_mw
+    network = _network(problem, capacity_mw)
+    _remember(network, capacity_mw)
+    return network
+
+
+def evaluate(case: MarketScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
+    problem = problem_of(case, inputs)
+    require_solved(network, problem.system.axis)
+    offer = problem.offer
+    capacity_mw = np.zeros_like(offer.yields.full_load_hours)
+    for position, mw in network.meta.get(_CAPACITY, []):
+        if position < capacity_mw.size:
+            capacity_mw.flat[position] = mw
+    expected_mw = offer.yields.total_output(capacity_mw)
+    if market.ADDED_PV not in network.generators.index or not (
+        np.isclose(capacity_mw.sum(), offer.allotment.total_mw)
+        and np.allclose(market.available_mw(network, [market.ADDED_PV]).squeeze(), expected_mw)
+    ):
+        raise InputError(
+            "the network's added_pv is not this scenario's. Leave that generator as build_network "
+            "made it, and change added_pv_gw or orientation in the scenario."
+        )
+    if network.buses_t.marginal_price.empty:
+        raise InputError("the network has no prices, as after a solve with integer variables.")
+    decision = Decision(capacity_mw, 0.0, np.nan)
+    if problem.fixed_mw is None:
+        prices = network.buses_t.marginal_price[market.BUS].to_numpy().clip(0)
+        gap = offer.gap(capacity_mw, offer.yields.earnings(prices), network.objective)
+        decision = Decision(capacity_mw, gap, 0.0 if gap <= GAP_TOLERANCE else np.nan)
+    return outcome(case, problem, network, decision, 0.0)
+
+
+def _network(problem: Problem, capacity_mw: Floats) -> "pypsa.Network":
+    output_mw = problem.offer.yields.total_output(capacity_mw)
+    return market.build_network(problem.system, problem.offer.allotment.total_mw, output_mw)
+
+
+def _remember(network: "pypsa.Network", capacity_mw: Floats) -> None:
+    built = np.flatnonzero(capacity_mw)
+    network.meta[_CAPACITY] = [[int(at), float(capacity_mw.flat[at])] for at in built]

@@ -1,0 +1,53 @@
+"""Small made-up power systems for the tests."""
+
+import numpy as np
+import pandas as pd
+
+PLAIN_MERIT_ORDER = {
+    "availability": dict.fromkeys(["nuclear", "lignite", "hard_coal", "gas", "oil"], 1),
+    "minimum_output": {"nuclear": 0, "lignite": 0},
+    "heat_led_share": 0,
+    "baseload_discount": 0,
+    "scarcity_markup": 0,
+    "hydro_flexibility": 1,
+}
+
+
+def series(values, name, step="h", start="2018-06-01"):
+    index = pd.date_range(start, periods=len(values), freq=step, tz="UTC")
+    return pd.Series(np.asarray(values, dtype=float), index, name=name)
+
+
+def summer_days(days=4, seed=0, **keys):
+    """A system of about 1 GW in two regions, with changing clouds and a long merit order."""
+    random = np.random.default_rng(seed)
+    hour = np.arange(24 * days) % 24 + 0.5
+    sun = np.sin((hour - 3.3) / 16 * np.pi).clip(0) ** 1.5
+    clouds = random.uniform(0.5, 1, days).repeat(24)
+    demand = 800 + 200 * np.sin((hour - 9) / 12 * np.pi) + random.normal(0, 30, len(hour))
+    system = {
+        "demand": series(demand, "demand_mw"),
+        "renewables": {
+            "pv": {"series": series(0.65 * sun * clouds, "pv_kw_per_kwp"), "capacity_mw": 300},
+            "biomass": {"availability": 0.5, "capacity_mw": 100},
+        },
+        "plants": [
+            {"fuel": "lignite", "capacity_mw": 200, "efficiency": 0.4},
+            *({"fuel": "gas", "capacity_mw": 160, "efficiency": e / 100} for e in range(25, 61, 4)),
+        ],
+        "storage": {
+            "pumps": {"power_mw": 100, "energy_mwh": 300, "charge_efficiency": 0.8},
+            "lake": {"power_mw": 80, "charge_mw": 0, "energy_mwh": 2000, "inflow_twh": 0.1},
+        },
+        "fuel_eur_per_mwh": {"lignite": 4, "gas": 30},
+        "co2_eur_per_t": 20,
+    }
+    return {
+        "study": "market",
+        "system": system,
+        "regions": {"vienna": {}, "rhineland": {}},
+        "tilts": [10, 30, 50, 70],
+        "azimuths": [90, 135, 180, 225, 270],
+        "added_pv_gw": 1.2,
+        **keys,
+    }

@@ -1,0 +1,64 @@
+import pandas as pd
+import pytest
+
+import sunworth as sw
+from tests.markets import series, summer_days
+
+pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("added_pv_g", 1, "added_pv_g: unknown key. Did you mean added_pv_gw?"),
+        ("region_shares", {"vienna": 0.5, "rhineland": 0.4}, "the shares sum to 0.9, not 1"),
+        ("region_shares", {"viena": 1}, "region_shares.viena: unknown region. Did you mean vienna"),
+        ("region_caps_gw", 0.5, "the caps hold 1 GW, but added_pv_gw is 1.2"),
+        ("orientation", [{"tilt": 30, "azimuth": 180, "share": 0.5}], "sum to 0.5"),
+        ("orientation", "south", "must be 'max_yield', 'system_optimal' or 'east_west' or a list"),
+        ("system", 2019, "must be 2018 or a mapping of keys, not 2019"),
+        ("system.demand", series([1] * 48, "demand_mw", start="2019-01-01"), "do not overlap"),
+        ("system.fuel_eur_per_mwh", {"gas": 30}, "fuel_eur_per_mwh.lignite: is missing"),
+        ("system.renewables.pv.capacity_mw", None, "capacity_mw: is needed"),
+        ("system.renewables.gas", {"availability": 1, "capacity_mw": 1}, "name is taken"),
+        ("fuel_eur_per_mwh", {"coal": 3}, "fuel_eur_per_mwh.coal: unknown key. Did you mean hard_"),
+        ("capacity_gw", {"biomas": 1}, "Did you mean biomass?"),
+        ("capacity_gw", {"nuclear": 1}, "no nuclear plant"),
+        ("regions", {"rome": {"latitude": 42, "longitude": 12}}, "too far"),
+        ("engine", "kernel", "has no kernel"),
+    ],
+)
+def test_bad_input_is_named(key, value, message):
+    with pytest.raises(sw.InputError) as caught:
+        sw.run(summer_days(), overrides={key: value})
+    assert message in str(caught.value)
+    assert len(caught.value.faults) == 1
+
+
+def test_a_fleet_table_names_the_line_of_each_fault(tmp_path):
+    path = tmp_path / "plants.csv"
+    path.write_text("fuel,capacity_mw,efficiency\ngas,100,0.5\ngaz,100,0.5\ngas,100,45\ngas,,0.4\n")
+    with pytest.raises(sw.InputError) as caught:
+        sw.run(summer_days(), overrides={"system.plants": {"file": path}})
+    assert str(caught.value).splitlines() == [
+        "plants.csv:3: fuel: unknown fuel gaz. Did you mean gas?",
+        "plants.csv:4: efficiency: must be a fraction from 0 to 1, not 45. For 45 %, write 0.45.",
+        "plants.csv:5: capacity_mw: is empty. Fill it in.",
+    ]
+
+
+def test_monthly_prices_follow_the_local_month():
+    table = pd.DataFrame({"month": ["2018-05", "2018-06"], "gas": [10.0, 20.0]})
+    price = {"file": table, "column": "gas", "factor": 2}
+    scenario = summer_days(added_pv_gw=0, co2_eur_per_t=0, fuel_eur_per_mwh={"gas": price})
+    start = "2018-05-31 20:00"
+    scenario["system"] |= {
+        "demand": series([500] * 4, "demand_mw", start=start),
+        "renewables": {"pv": {"series": series([0] * 4, "pv_mw", start=start)}},
+        "plants": [{"fuel": "gas", "capacity_mw": 1000, "efficiency": 0.5}],
+    }
+    scenario["operation"] = {"baseload_discount": 0, "scarcity_markup": 0}
+    bids = sw.build_network(scenario).generators_t.marginal_cost["gas_1"]
+    assert list(bids) == pytest.approx([42.5, 42.5, 82.5, 82.5])
+    with pytest.raises(sw.InputError, match="no gas of 0 or more for 2018-06"):
+        sw.run(scenario, overrides={"fuel_eur_per_mwh.gas.file": table[:1]})

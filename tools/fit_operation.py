@@ -1,0 +1,34 @@
+"""Fits three defaults of `Operation` to the day-ahead prices of 2018, by least squares.
+
+Each trial is a full dispatch, so this takes a few minutes. Round what it prints into
+sunworth/components/fleet.py.
+"""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+import sunworth as sw
+
+START = {"baseload_discount": 0.5, "scarcity_markup": 0.5, "bid_at_cost_share": 0.6}
+
+
+def price_errors(values: np.ndarray) -> np.ndarray:
+    result = sw.run({"study": "market", "operation": dict(zip(START, values, strict=True))})
+    figures = result.summary.filter(regex="price|^value_factor").iloc[0]
+    print(values.round(3), figures.round(3).to_dict(), flush=True)
+    return (
+        result.dataset["price_eur_per_mwh"] - result.dataset["observed_price_eur_per_mwh"]
+    ).values
+
+
+if __name__ == "__main__":
+    # Prices are steps in the parameters, so the differences must be wide.
+    fit = least_squares(
+        price_errors,
+        [*START.values()],
+        bounds=(0.05, [1, 5, 0.9]),
+        diff_step=0.1,
+        xtol=0.01,
+        max_nfev=5,
+    )
+    print(dict(zip(START, fit.x.round(2).tolist(), strict=True)))
