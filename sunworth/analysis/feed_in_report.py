@@ -164,7 +164,7 @@ def _duration(named: dict[str, xr.Dataset]) -> Figure:
             series = case[name].dropna("time")
             stamps = series["time"].values
             hours = np.diff(stamps[:2]).sum() / np.timedelta64(1, "h")
-            values = np.sort(series.values)[::-1]
+            values = np.sort(series.values.round(6))[::-1]
             # Down to the first step at the least value; the rest of the curve is flat.
             values = values[: np.argmin(values) + 1]
             ax.plot(np.arange(len(values)) * hours, values, label=label)

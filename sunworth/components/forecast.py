@@ -3,12 +3,14 @@
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from sunworth.components.base import Component, File, Positive, Share
 from sunworth.data.forecast_file import Issued, read_issued
 from sunworth.data.inputs import InMemory, Inputs
 from sunworth.errors import suggestion
+
+_Table = pd.Series | pd.DataFrame | InMemory
 
 
 class SyntheticForecast(Component):
@@ -31,20 +33,33 @@ class ForecastFile(Component):
     @model_validator(mode="before")
     @classmethod
     def _bare_table(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, pd.Series | pd.DataFrame | InMemory) else value
+        return {"file": value} if isinstance(value, _Table) else value
 
     def read(self, inputs: Inputs, key: str) -> Issued:
         return inputs.memo(self, lambda: read_issued(self.file, self.column, inputs, key))
 
 
+def _kind(value: Any) -> str | None:
+    if isinstance(value, dict):
+        return "own" if value.keys() & ForecastFile.model_fields.keys() else "synthetic"
+    if isinstance(value, SyntheticForecast):
+        return "synthetic"
+    return "own" if isinstance(value, ForecastFile | _Table) else None
+
+
+# Told apart by their keys, so that a fault in one is not also reported for the other.
+_Given = Annotated[
+    Annotated[SyntheticForecast, Tag("synthetic")] | Annotated[ForecastFile, Tag("own")],
+    Discriminator(_kind, custom_error_type="dict_type"),
+]
+
+
 class Forecast(Component):
     """The forecasts that a strategy plans on. `perfect` or `history` alone sets both."""
 
-    pv: Literal["history", "perfect"] | SyntheticForecast | ForecastFile = "history"
+    pv: Literal["history", "perfect"] | _Given = "history"
     """`history` is made from past output alone."""
-    load: Literal["history", "same_weekdays", "perfect"] | SyntheticForecast | ForecastFile = (
-        "history"
-    )
+    load: Literal["history", "same_weekdays", "perfect"] | _Given = "history"
     """`history` is made from past load alone; `same_weekdays` is the mean of the last three."""
     horizon_hours: Annotated[Positive, Field(le=48)] = 15
     """How far each plan looks ahead."""

@@ -90,13 +90,11 @@ def with_error(
     The factor belongs to the time forecast, not to the time of issue, and drifts over hours:
     planning again does not average it away, as it would white noise.
     """
-    from scipy.signal import lfilter
-
-    memory = np.exp(-interval_hours / _ERROR_MEMORY_HOURS)
-    shocks = rng.standard_normal(len(power_kw))
-    shocks[1:] *= np.sqrt(1 - memory**2)
+    weights = _fading(interval_hours / _ERROR_MEMORY_HOURS)
+    shocks = rng.standard_normal(len(power_kw) + len(weights) - 1)
+    drift = np.convolve(shocks, weights / np.linalg.norm(weights), "valid")
     sigma = np.sqrt(np.log1p(error**2))
-    factor = np.exp(sigma * lfilter([1], [1, -memory], shocks) - sigma**2 / 2)
+    factor = np.exp(sigma * drift - sigma**2 / 2)
     return perfect(power_kw * factor, leads)
 
 
@@ -115,7 +113,7 @@ def pv_from_history(pv_kw: Floats, leads: int, interval_hours: float) -> Floats:
     usual = _ratio(_last_day(mean[:size], per_day), _last_day(clear[:size], per_day), 1.0)
     # Only what was measured before the time of issue counts.
     made, possible = (
-        np.append(0, _fading_sum(kw[: size - 1], interval_hours / _SKY_MEMORY_HOURS))
+        np.append(0, _fading_mean(kw[: size - 1], interval_hours / _SKY_MEMORY_HOURS))
         for kw in (pv_kw, np.maximum(clear[:size], pv_kw))
     )
     # In twilight and at night the sky says little, and the usual clearness takes over.
@@ -211,7 +209,11 @@ def _last_day(values: Floats, per_day: int) -> Floats:
     return np.convolve(values, np.ones(per_day))[: len(values)]
 
 
-def _fading_sum(values: Floats, rate: float) -> Floats:
+def _fading(rate: float) -> Floats:
+    return np.exp(-rate * np.arange(round(10 / rate)))
+
+
+def _fading_mean(values: Floats, rate: float) -> Floats:
     """A mean of the values so far, in which each step back counts exp(-rate) times less."""
-    weights = np.exp(-rate * np.arange(round(10 / rate)))
+    weights = _fading(rate)
     return np.convolve(np.append(values, 0), weights / weights.sum())[: len(values)]

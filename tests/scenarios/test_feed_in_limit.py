@@ -120,7 +120,7 @@ def test_night_export_makes_room_without_a_load():
     [
         ({"forecast": "histry"}, "Did you mean history"),
         ({"forecast": {"pv": "same_weekdays"}}, "forecast.pv: must be"),
-        ({"forecast": {"pv": {"error": 30}}}, "write 0.3"),
+        ({"forecast": {"pv": {"error": 30}}}, r"write 0\.3\.$"),
         ({"forecast": {"horizon_hours": 0.25}}, "at least 0.5"),
         ({"forecast": {"pv": own_forecast(PV, leads=24)}}, "reach 6 h ahead, but a plan needs 15"),
         ({"forecast": {"load": own_forecast(PV)}}, "per kWp"),
