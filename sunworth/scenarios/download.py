@@ -81,7 +81,7 @@ def market_year(year: int, folder: Path, refresh: bool, say: Say) -> str:
     fuel = (market.FOLDER / "fuel_prices_2018.csv").read_text()
     if year != _BUNDLED_YEAR:
         notes.warn(
-            f"No public service gives fuel and CO2 prices, so fuel_prices.csv holds those of "
+            f"Neither service gives fuel and CO2 prices, so fuel_prices.csv holds those of "
             f"{_BUNDLED_YEAR}. Enter those of {year}: modelled prices follow them."
         )
     table = hourly.round(2).to_csv(index_label="start", date_format="%Y-%m-%dT%H:%MZ")

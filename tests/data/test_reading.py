@@ -1,15 +1,9 @@
 """One small file for each kind of trap in meter and price exports."""
 
-import gzip
-import io
-import json
-import zipfile
-
 import numpy as np
 import pandas as pd
 import pytest
 
-from sunworth.data.files import text
 from sunworth.errors import InputError
 from tests.data.made_up import read
 
@@ -46,6 +40,7 @@ def hourly(header, cells, separator=";"):
         ("Jan 15, 2024 12:00 PM", "Jan 15, 2024 1:00 PM"),
         ("15/01/2024 12:00 - 15/01/2024 13:00", "15/01/2024 13:00 - 15/01/2024 14:00"),
         ("15.01.2024 12:00-13:00", "15.01.2024 13:00-14:00"),
+        ("12:00 15.01.2024", "13:00 15.01.2024"),
         ("202401151200", "202401151300"),
         ("2024011512", "2024011513"),
         ("1705316400", "1705320000"),
@@ -67,13 +62,16 @@ def test_stamps(file, first, second):
         ("Datum;von;bis;kW", "15.01.2024;{h:02}:00;{n:02}:00;{h}"),
         ("Datum;Zeit bis;kW", "15.01.2024;{n:02}:00;{h}"),
         ("a;b;kW", "15.01.2024 {n:02}:00;15.01.2024 {h:02}:00;{h}"),
+        ("Datum;Zeit;kW", "15.01.2024;{wrapped:02}:00;{h}"),
         ("Datum;Stunde;kW", "15.01.2024;{n};{h}"),
         ("year;month;day;hour;kW", "2024;1;15;{h};{h}"),
         ("Datum;Zeit;kW", "15.01.2024;{h:02}:00 - {n:02}:00;{h}"),
     ],
 )
 def test_split_stamps(file, header, line):
-    found, said = read(file, rows(header, *(line.format(h=h, n=h + 1) for h in range(24))))
+    found, said = read(
+        file, rows(header, *(line.format(h=h, n=h + 1, wrapped=(h + 1) % 24) for h in range(24)))
+    )
     assert found.reading.start == utc("2024-01-14 23:00")
     assert found.reading.values.tolist() == list(range(24))
     assert "warning" not in said
@@ -222,6 +220,19 @@ def test_meter_readings(file):
         read(file, hourly("Zeit;kWh", [*range(5000, 5030), 0, 1]))
 
 
+def test_a_counter_that_restarts_each_day_needs_no_name(file):
+    energy = np.random.default_rng(0).random((3, 24)).round(2) + 0.01
+    energy[:, 0] = 0
+    found, _ = read(file, hourly("Zeit;kWh", energy.cumsum(axis=1).round(2).ravel()))
+    assert found.total[0] == pytest.approx(energy.sum())
+
+
+def test_a_title_names_the_clock_of_each_column(file):
+    header = "# time in UTC, local_time in Europe/Berlin\ntime,local_time,kW"
+    lines = [f"2024-01-15 0{hour}:00,2024-01-15 0{hour + 1}:00,1" for hour in (0, 1)]
+    assert read(file, rows(header, *lines))[0].reading.start == utc("2024-01-15")
+
+
 def test_a_daily_ramp_is_no_meter_reading(file):
     assert read(file, hourly("Zeit;kWh", [*range(24)] * 3))[0].total[0] == 3 * 276
 
@@ -284,6 +295,8 @@ SENSORS = [f"{'ab'[at % 2]},2024-01-15 00:{at:02},{at % 2}" for at in range(8)]
         (rows("Tag;kWh", "1.1.2024;3", "1.2.2024;2", "1.3.2024;4"), "less than one value a day"),
         (LONG, "told apart by register.*--where 'register=Offtake Night'.*--quantity"),
         (rows("entity_id,time,W", *SENSORS), "told apart by entity_id"),
+        (hourly("Zeit;kW", [1, "2\nZeit;W", 3]), ":4: 'W' in 'kW' changes the unit"),
+        (rows("t;kW", "24/05/13 00:00;1", "24/05/13 01:00;1", "24/05/14 00:00;1"), "four digits"),
         ("name;kW\na;1\nb;2", "no table of time stamps"),
         ("", "is empty"),
         ("<html>", "HTML or XML"),
@@ -303,71 +316,3 @@ def test_what_the_file_leaves_open_is_refused(file, content, message):
 def test_a_unit_of_another_quantity_is_refused(file):
     with pytest.raises(InputError, match="EUR/MWh, which is no unit of load"):
         read(file, hourly("Zeit;EUR/MWh", [1, 2]), quantity="load")
-
-
-TIMES = [1705316400, 1705320000]
-
-
-@pytest.mark.parametrize(
-    "document",
-    [
-        {"energy": {"unit": "kW", "values": [{"date": t, "value": t % 7} for t in TIMES]}},
-        {
-            "unix_seconds": TIMES,
-            "production_types": [{"name": "kW", "data": [t % 7 for t in TIMES]}],
-        },
-        {"unit": "kW", "series": [[t * 1000, t % 7] for t in TIMES]},
-        {"load_kw": {str(t * 1000): t % 7 for t in TIMES}},
-        {"columns": ["kW"], "index": TIMES, "data": [[t % 7] for t in TIMES]},
-        [{"time": t, "power": {"kW": t % 7}} for t in TIMES],
-    ],
-)
-def test_json(file, document):
-    values = read(file, json.dumps(document))[0].reading.values
-    assert values.to_dict() == {pd.Timestamp(t, unit="s", tz="UTC"): t % 7 for t in TIMES}
-
-
-def test_several_series_in_json_or_on_sheets_need_a_choice(file, tmp_path):
-    meters = [
-        {"type": name, "values": [{"date": t, "kW": value} for t in TIMES]}
-        for name, value in (("Production", 1), ("Consumption", 2))
-    ]
-    assert read(file, json.dumps({"meters": meters}), quantity="load")[0].total[0] == 4
-    with pd.ExcelWriter(book := tmp_path / "book.xlsx") as writer:
-        for value in (1, 2):
-            frame = pd.DataFrame({"time": pd.to_datetime(TIMES, unit="s"), "kW": value})
-            frame.to_excel(writer, sheet_name=f"flat {value}", index=False)
-    with pytest.raises(InputError, match="sheets 'flat 1', 'flat 2'"):
-        read(book)
-    assert read(book, where={"sheet": "flat 2"})[0].total[0] == 4
-
-
-def test_xls_and_zip(file):
-    import xlwt
-
-    book, stream, archive = xlwt.Workbook(), io.BytesIO(), io.BytesIO()
-    sheet = book.add_sheet("data")
-    cells = [("Datum", "kW"), ("15.01.2024 00:00", 1.125), ("15.01.2024 01:00", 2.375)]
-    for (row, column), _ in np.ndenumerate(cells):
-        sheet.write(row, column, cells[row][column])
-    book.save(stream)
-    with zipfile.ZipFile(archive, "w") as packed:
-        packed.writestr("meter.xls", stream.getvalue())
-    assert read(file, archive.getvalue())[0].total[0] == 3.5
-
-
-def test_limits(file, monkeypatch):
-    with pytest.raises(InputError, match="more than 5,000 columns"):
-        read(file, "1;" * 6000)
-    monkeypatch.setattr(text, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(InputError, match="more than 1,000 bytes when unpacked"):
-        read(file, gzip.compress(b"0" * 2000))
-    monkeypatch.setattr(text, "MAX_ROWS", 10)
-    with pytest.raises(InputError, match="more than 10 rows"):
-        read(file, hourly("Zeit;kW", range(20)))
-
-
-def test_a_stray_date_cannot_exhaust_the_memory(file):
-    lines = [f"2024-01-15 00:00:0{second};1" for second in range(5)]
-    with pytest.raises(InputError, match="Check its dates"):
-        read(file, rows("time;kW", *lines, "2124-01-15 00:00:00;1"))

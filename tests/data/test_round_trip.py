@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sunworth.data.files import tidy
 from sunworth.errors import InputError
 from tests.data.made_up import read
 
@@ -86,6 +87,20 @@ def test_text(folder, series, data):
     content = stream.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"))
     content = gzip.compress(content) if pick(False, True) else content
     assert_same(read(folder / "text", content)[0].reading, series)
+
+
+@given(known(), st.sampled_from(["UTC", "Etc/GMT-1", "Europe/Berlin", None]), st.booleans())
+def test_the_short_cut_for_tidy_files_equals_the_general_path(folder, series, clock, has_gap):
+    frame = series.mask(has_gap & (series > 10)).rename_axis("time").to_frame("load_kw")
+    text = (frame.tz_convert(clock) if clock else frame.tz_localize(None)).to_csv()
+    general, said = read(folder / "tidy.csv", text, label="start")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tidy, "SMALLEST_BYTES", 0)
+        assert tidy.from_tidy(text.encode(), "tidy.csv")
+        assert tidy.from_tidy(f"{text}Sum,one".encode(), "tidy.csv") is None
+        quick, said_too = read(folder / "tidy.csv", label="start")
+    pd.testing.assert_series_equal(quick.reading.values, general.reading.values, check_exact=True)
+    assert (quick.timezone, said_too) == (general.timezone, said)
 
 
 @settings(max_examples=15)

@@ -84,8 +84,7 @@ def choose_column(table: Table, request: Request) -> int:
             )
         return found[0]
     units = {at: header_unit(table, at) for at in offered}
-    data = [at for at in offered if units[at] or not words.NOT_DATA.search(table.names[at])]
-    offered = data or offered
+    offered = [at for at in offered if units[at] or not _is_bookkeeping(table, at)] or offered
     if request.quantity:
         targets = TARGETS[request.quantity]
         offered = [at for at in offered if not (u := units[at]) or u.target in targets] or offered
@@ -99,8 +98,18 @@ def choose_column(table: Table, request: Request) -> int:
     return offered[0]
 
 
-def rows_where(table: Table, request: Request) -> Ints:
+def _is_bookkeeping(table: Table, column: int) -> bool:
+    """A status, a row number, or a constant such as the meter's number."""
+    name, cells = table.names[column], {row[column] for row in table.sample}
+    is_row_number = name == "1" and all(map(str.isdecimal, cells))
+    is_serial = len(cells) == 1 and re.fullmatch(r"\d{6,}", cells.pop())
+    return bool(words.NOT_DATA.search(name) or is_row_number or is_serial)
+
+
+def rows_where(table: Table, request: Request) -> Ints | slice:
     """Positions in `table.rows` that meet the request's `where`."""
+    if not request.where:
+        return slice(None)
     keep = np.ones(len(table.rows), bool)
     for name, wanted in request.where.items():
         if name == SHEET and table.grid.sheet:
@@ -147,17 +156,20 @@ def one_series(
 
 
 def _repeats(wall: Floats) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(wall)) == 0))
+    # A stable sort takes linear time for rows that are nearly in order.
+    ordered = np.sort(wall, kind="stable")
+    return int(np.count_nonzero(ordered[1:] == ordered[:-1]))
 
 
 def _series_key(
     table: Table, column: int, rows: Ints, wall: Floats, request: Request
 ) -> int | None:
     """The column that tells apart series which run side by side."""
-    repeats = _repeats(wall)
     taken = {at for name in request.where for at in columns_named(table, name)}
+    others = set(range(table.grid.width)) - {column, *table.kinds, *taken}
+    repeats = _repeats(wall) if others else 0
     scores = {}
-    for at in set(range(table.grid.width)) - {column, *table.kinds, *taken}:
+    for at in others:
         is_named = words.SERIES_KEY.search(table.names[at]) and not header_unit(table, at)
         if not is_named and repeats < len(wall) / 5:
             continue
@@ -212,6 +224,7 @@ def stated_unit(table: Table, column: int, rows: Ints, in_cells: set[FileUnit]) 
     above = {unit for unit in map(find_unit, titles) if unit}
     if len(above) == 1 and not re.search(r"[\[(]", table.names[column]):
         unit = above.pop()
-        notes.assume(f"{table.grid.name}: the unit, {unit.name}, is taken from the title lines.")
+        say = notes.assume if any(map(exact_unit, titles)) else notes.warn
+        say(f"{table.grid.name}: the unit, {unit.name}, is taken from the title lines.")
         return unit
     return None

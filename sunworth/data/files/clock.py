@@ -57,7 +57,8 @@ def stamps_of(table: Table, times: TimeColumns) -> Stamps:
     """The stamps of `table.rows`, with a separate time column joined in."""
     dates = table.stamps(times.date)[slice(table.first, None)]
     if times.time is None:
-        clock = np.where(np.isnan(dates.clock), 0, dates.clock)
+        at_midnight = np.isnan(dates.clock)
+        clock = np.where(at_midnight, 0, dates.clock) if at_midnight.any() else dates.clock
         return Stamps(dates.day, dates.swapped, clock, dates.offset, dates.summer, dates.said)
     clocks = table.stamps(times.time)[slice(table.first, None)]
     # Spreadsheets may show the date in the first row of each day only.
@@ -71,7 +72,25 @@ def stamps_of(table: Table, times: TimeColumns) -> Stamps:
 
 def wall_seconds(stamps: Stamps, name: str, request: Request) -> Floats:
     """Seconds since 1970 on the file's own clock; not finite for a row without a valid stamp."""
-    day_first, month_first = stamps.day + stamps.clock, stamps.swapped + stamps.clock
+    clock = stamps.clock
+    # Some exports close a day with 00:00 under that day's own date.
+    same_day = (stamps.day[1:] == stamps.day[:-1]) | (stamps.swapped[1:] == stamps.swapped[:-1])
+    closes = np.append(False, same_day & (clock[1:] == 0) & (clock[:-1] >= DAY_S - 3600))
+    if closes.any() and clock[0] > 0:
+        notes.assume(f"{name}: 00:00 at the end of a day's rows is read as 24:00.")
+        clock = np.where(closes, DAY_S, clock)
+    wall = _in_date_order(stamps, clock, name, request)
+    if "short year" in stamps.said:
+        days = np.unique(np.floor(wall[np.isfinite(wall)] / DAY_S))
+        if len(days) > 1 and np.median(np.diff(days)) > 360:
+            raise InputError(f"{name}: its days lie a year apart. Write years with four digits.")
+    return wall
+
+
+def _in_date_order(stamps: Stamps, clock: Floats, name: str, request: Request) -> Floats:
+    if not stamps.said & {".", "/"}:
+        return stamps.day + clock
+    day_first, month_first = stamps.day + clock, stamps.swapped + clock
     if request.dates:
         return day_first if request.dates == "day_first" else month_first
     valid = np.isfinite(day_first).sum() - np.isfinite(month_first).sum()
@@ -95,6 +114,9 @@ def stated_zone(table: Table, times: TimeColumns, stamps: Stamps) -> str | None:
     if table.names[times.date] == words.DWD_TIME:
         return "UTC"
     texts = [text for at in times if at is not None for text in table.labels(at)]
+    # "time in UTC, local_time in Europe/Berlin" names a clock for each column.
+    own = re.compile(rf"\b{re.escape(table.names[times.date])} in (\S+)")
+    texts += [clock for row in table.head for clock in own.findall(" ".join(row))]
     texts += [line for row in table.head if _ZONE_LINE.search(line := " ".join(row))]
     texts += [
         row[at]
@@ -131,6 +153,16 @@ def candidates(wall: Floats, clock: tzinfo, label: Label | None) -> tuple[Floats
     return early, late
 
 
+def _away_from_changes(wall: Floats, clock: tzinfo) -> tuple[Floats, NDArray[np.intp]]:
+    """Instants by each day's offset, and the rows near a clock change, where that does not hold."""
+    first = wall.min() // DAY_S * DAY_S - DAY_S
+    noons = np.arange(first + DAY_S / 2, wall.max() + 2 * DAY_S, DAY_S)
+    offsets = noons - _localised(noons, clock, True)
+    changes = (offsets != np.roll(offsets, 1)) | (offsets != np.roll(offsets, -1))
+    day = ((wall - first) / DAY_S).astype(np.intp)
+    return wall - offsets[day], np.flatnonzero(changes[day])
+
+
 def instants(
     wall: Floats,
     summer: Floats,
@@ -140,12 +172,15 @@ def instants(
     on_skipped: Callable[[NDArray[np.bool_]], None],
 ) -> Floats:
     """UTC seconds of stamps in file order. `on_skipped` hears of rows in an hour that never was."""
-    early, late = candidates(wall, zone(zone_name), label)
+    early, near = _away_from_changes(wall, zone(zone_name))
+    early[near], late = candidates(wall[near], zone(zone_name), label)
     if (skipped := np.isnan(early) & ~np.isnan(values)).any():
         on_skipped(skipped)
-    doubled = np.flatnonzero(early < late)
-    for day in np.unique(early[doubled] // (7 * DAY_S)):
-        rows = doubled[early[doubled] // (7 * DAY_S) == day]
+    doubled, late = near[early[near] < late], late[early[near] < late]
+    years = wall[doubled].astype("M8[s]").astype("M8[Y]")
+    for year in np.unique(years):
+        now = years == year
+        rows = doubled[now]
         is_late = _second_pass(wall[rows], values[rows])
         if label == "end":
             # The stamp that closes the doubled hour is on winter time, unless it comes twice.
@@ -154,7 +189,7 @@ def instants(
             if closes.sum() <= max(opens.sum(), 1):
                 is_late |= closes
         is_late = np.where(np.isnan(summer[rows]), is_late, summer[rows] == 0)
-        early[rows] = np.where(is_late, late[rows], early[rows])
+        early[rows] = np.where(is_late, late[now], early[rows])
     return early
 
 

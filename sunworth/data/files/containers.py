@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import json
 import re
+import zipfile
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -18,6 +19,8 @@ from sunworth.errors import InputError
 
 _Columns = dict[str, list[Any]]
 
+_MOST_CELLS = 50_000_000
+_EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
@@ -78,6 +81,8 @@ def _cell(value: Any) -> str:
 def _workbook(content: bytes, name: str) -> list[Grid]:
     from python_calamine import CalamineWorkbook
 
+    if content.startswith(b"PK"):
+        _check_extent(content, name)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     grids = []
     for title in book.sheet_names:
@@ -86,6 +91,20 @@ def _workbook(content: bytes, name: str) -> list[Grid]:
         rows = [[_cell(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
         grids.append(from_rows(name, rows, title))
     return grids
+
+
+def _check_extent(content: bytes, name: str) -> None:
+    """A sheet is loaded as a full rectangle, which one stray cell can make enormous."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in archive.namelist():
+            with archive.open(member) as stream:
+                corner = _EXTENT.search(stream.read(4096))
+            if corner:
+                letters = reversed(corner[1])
+                columns = sum((letter - 64) * 26**at for at, letter in enumerate(letters))
+                if columns * int(corner[2]) > _MOST_CELLS:
+                    far = (corner[1] + corner[2]).decode()
+                    raise InputError(f"{name} reaches to cell {far}. Delete its unused cells.")
 
 
 def _parquet(content: bytes, name: str) -> list[Grid]:
@@ -203,7 +222,7 @@ def _list_columns(items: list[Any]) -> _Columns:
         return {str(at + 1): [(row[at:] or [None])[0] for row in items] for at in range(width)}
     if not all(isinstance(item, dict) for item in items):
         return {}
-    if any(isinstance(value, list) and len(value) > 1 for value in items[0].values()):
+    if any(isinstance(value, list) and len(value) > 1 for value in _flat(items[0]).values()):
         return {}
     flat = items if all(map(_is_scalar, items[0].values())) else list(map(_flat, items))
     keys = dict.fromkeys(key for item in flat for key in item)

@@ -21,6 +21,7 @@ Ints = NDArray[np.int64]
 TEXT = pa.large_string()
 
 _SAMPLE_CHARACTERS = 60_000
+_SAMPLE_LINES = 200
 _MOST_LINES_IN_A_CELL = 10
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
 
@@ -164,6 +165,7 @@ def _separator(text: str) -> str:
         return declared[1]
     middle = max(0, len(text) // 2 - _SAMPLE_CHARACTERS // 2)
     sample = text[middle : middle + _SAMPLE_CHARACTERS].split("\n")[bool(middle) :]
+    sample = sample[:: len(sample) // _SAMPLE_LINES + 1]
     lines = [re.sub(r'"[^"]*"', "", line) for line in sample if re.search(r"\d", line)]
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
     for mark, count in counts.items():

@@ -35,10 +35,12 @@ def _usual_step(times: Floats) -> float:
 
 def grid_step(times: Floats) -> float | None:
     """The step on which all stamps lie, give or take rounding; None for irregular samples."""
+    gaps = np.diff(times)
+    if (gaps == gaps[0]).all() and gaps[0] in _STEPS_S:
+        return float(gaps[0])
     usual = _usual_step(times)
     nearest = float(_STEPS_S[np.abs(np.log(_STEPS_S / usual)).argmin()])
     step = nearest if abs(usual - nearest) <= min(_JITTER_S, nearest / 20) else usual
-    gaps = np.diff(times)
     # A file may change to a finer step, as the day-ahead market did in October 2025.
     finer = gaps[gaps < step - _JITTER_S]
     if len(finer) >= 3 and step % (fine := _usual_step(np.cumsum(np.append(0, finer)))) == 0:
@@ -48,9 +50,17 @@ def grid_step(times: Floats) -> float | None:
     return step if fits else None
 
 
+def some_gaps(times: Floats) -> Floats:
+    """The distance to the next stamp, at up to a few thousand rows from all over the file."""
+    stride = len(times) // 2000 | 1
+    return times[1::stride] - times[:-1:stride]
+
+
 def rough_step(times: Floats) -> float:
     """The customary step nearest to the median distance between stamps."""
-    gaps = np.diff(np.sort(times))
+    gaps = np.abs(some_gaps(times))
+    if np.mean(gaps == np.median(gaps)) < 0.9 or not np.median(gaps):
+        gaps = np.diff(np.sort(times))
     return float(_STEPS_S[np.abs(np.log(_STEPS_S / np.median(gaps[gaps > 0]))).argmin()])
 
 
@@ -64,6 +74,9 @@ def from_values(
     times: Floats, values: Floats, step: float, is_end: bool, is_energy: bool, name: str
 ) -> Intervals:
     """Stamps on a grid. A long run of stamps further apart is a coarser part, not many gaps."""
+    if (np.diff(times) == step).all() and times[0] % min(step, 60) == 0:
+        start, end = (times - step, times) if is_end else (times, times + step)
+        return Intervals(start, end, values * (3600 / step) if is_energy else values, step)
     times = _snapped(times, step)
     gaps = np.diff(times)
     edges = np.flatnonzero(np.diff(gaps, prepend=-1, append=-1))
@@ -117,8 +130,10 @@ def is_counter(times: Floats, values: Floats, column: str) -> bool:
 def _restarts_daily(times: Floats, values: Floats, column: str) -> bool:
     change = np.diff(values)
     falls = np.flatnonzero(change < 0)
+    # Equal rises are a made-up ramp, unless the name says otherwise.
+    uneven = np.ptp(times) > DAY_S and len(np.unique(change[:9999].round(6))) > _SHORTEST_RUN
     return bool(
-        words.DAILY_COUNTER.search(column)
+        (uneven or words.DAILY_COUNTER.search(column))
         and 0 < len(falls) <= min((times[-1] - times[0]) / DAY_S + 1, (change > 0).sum() / 4)
         and (values[falls + 1] <= values[falls] / 4).all()
     )
@@ -145,8 +160,10 @@ def from_counter(times: Floats, values: Floats, column: str, name: str) -> Inter
 
 def regular(intervals: Intervals, name: str) -> pd.Series:
     """Means on a grid of `step`, from the first known value to the last; NaN marks a gap."""
-    step = intervals.step
-    start, end, rate = (part[~np.isnan(intervals.rate)] for part in intervals[:3])
+    start, end, rate, step = intervals
+    if (start[1:] == end[:-1]).all() and (end - start == step).all():
+        return _stamped(rate, start[0], step)
+    start, end, rate = (part[~np.isnan(rate)] for part in (start, end, rate))
     on_grid = not (((start - start[0]) % step).any() or ((end - start) % step).any())
     origin = start[0] if on_grid else start[0] // step * step
     size = int(np.ceil((end[-1] - origin) / step))
@@ -162,10 +179,17 @@ def regular(intervals: Intervals, name: str) -> pd.Series:
         inside = (edges - start[row]).clip(0, (end - start)[row])
         amount = np.append(0, np.cumsum(rate * (end - start)))[row] + rate[row] * inside
         covered = np.diff(np.append(0, np.cumsum(end - start))[row] + inside)
-        means = np.diff(amount) / np.where(covered > 0, covered, np.nan)
+        known = covered >= step / 2
+        means = np.diff(amount) / np.where(known, covered, np.nan)
         # A step that lies within one interval gets its value exactly, free of rounding.
-        means = np.where(
-            end[row[:-1]] >= edges[1:], np.where(covered > 0, rate[row[:-1]], np.nan), means
-        )
-    first = pd.Timestamp(int(origin), unit="s", tz="UTC")
-    return pd.Series(means, pd.date_range(first, periods=size, freq=f"{step:.0f}s", unit="ns"))
+        means = np.where(end[row[:-1]] >= edges[1:], np.where(known, rate[row[:-1]], np.nan), means)
+    return _stamped(means, origin, step)
+
+
+def _stamped(means: Floats, origin: float, step: float) -> pd.Series:
+    missing = np.isnan(means)
+    before, after = missing.argmin(), missing[::-1].argmin()
+    means = means[before : len(means) - after]
+    first = pd.Timestamp(int(origin + before * step), unit="s", tz="UTC")
+    index = pd.date_range(first, periods=len(means), freq=f"{step:.0f}s", unit="ns")
+    return pd.Series(means, index, copy=False)

@@ -73,10 +73,13 @@ def read_numbers(
     grid: Grid, column: int, rows: Ints, decimal: str | None, elsewhere: Callable[[], set[str]]
 ) -> Numbers:
     """A column's numbers. `elsewhere` gives the decimal marks that other columns prove."""
-    cells = grid.column(column).take(rows)
+    cells = grid.column(column)
+    is_run = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+    cells = cells.slice(rows[0], len(rows)) if is_run else cells.take(rows)
     if pa.types.is_floating(cells.type):
         values = cells.to_numpy(zero_copy_only=False)
-        return Numbers(np.where(np.isinf(values), np.nan, values), np.isinf(values))
+        wrong = np.isinf(values)
+        return Numbers(np.where(wrong, np.nan, values) if wrong.any() else values, wrong)
     numbers = Numbers(np.full(len(rows), np.nan), np.zeros(len(rows), bool))
     found = []
     for shape in shapes(cells.cast(TEXT).fill_null("")):

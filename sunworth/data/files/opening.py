@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sunworth.data.files import containers, grid, text
+from sunworth.data.files import containers, grid, text, tidy
 from sunworth.data.files.grid import Grid
 from sunworth.data.inputs import InMemory, Inputs
 from sunworth.errors import InputError
@@ -21,11 +21,15 @@ def keyed(key: str) -> Iterator[None]:
         ) from None
 
 
-def open_source(source: Path | InMemory, inputs: Inputs) -> list[Grid] | str:
+def open_source(
+    source: Path | InMemory, inputs: Inputs, try_tidy: bool = False
+) -> list[Grid] | str:
     """The grids of a format that has types, or else the file's text."""
     if isinstance(source, InMemory):
         return [containers.from_pandas(source.data, source.name)]
     content = text.unpack(inputs.content(source), source.name)
+    if try_tidy and (typed := tidy.from_tidy(content, source.name)):
+        return [typed]
     grids = containers.from_binary(content, source.name)
     return text.decode(content, source.name) if grids is None else grids
 

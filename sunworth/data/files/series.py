@@ -15,7 +15,7 @@ from sunworth.data.files.request import Request, Where
 from sunworth.data.files.reshape import reshaped
 from sunworth.data.files.table import Table, TimeColumns, find_table
 from sunworth.data.files.timing import Rows
-from sunworth.data.files.units import TARGETS, UNITS, FileUnit, exact_unit
+from sunworth.data.files.units import TARGETS, UNITS, FileUnit, exact_unit, find_unit
 from sunworth.data.files.weather_formats import weather_table
 from sunworth.data.inputs import InMemory, Inputs
 from sunworth.data.reading import Quantity, Reading
@@ -64,7 +64,7 @@ def open_tables(source: Path | InMemory, inputs: Inputs) -> list[Table]:
     """A file's tables of time series, parsed once for all columns and cases."""
 
     def parse() -> list[Table]:
-        grids = open_source(source, inputs)
+        grids = open_source(source, inputs, try_tidy=True)
         if isinstance(grids, str):
             if known := weather_table(grids, source.name):
                 return [known]
@@ -97,7 +97,7 @@ def read_column(table: Table, column: int, request: Request) -> Understanding:
     if where := choice.one_series(table, column, rows.at, rows.wall, request):
         return read_column(table, column, replace(request, where={**request.where, **where}))
     unit = _unit(table, column, rows, request)
-    if np.median(np.diff(rows.wall)) < 0:
+    if np.median(intervals.some_gaps(rows.wall)) < 0:
         rows = rows.only(slice(None, None, -1))
     found, zone, label, count = _intervals(table, column, times, rows, unit, request)
     values = intervals.regular(found, name) * unit.factor
@@ -105,7 +105,7 @@ def read_column(table: Table, column: int, request: Request) -> Understanding:
     if known := table.convention:
         zone, label = known.timezone, known.label
         reading = _on_true_clock(reading, table)
-    first = pd.Timestamp(found.start[~np.isnan(found.rate)][0], unit="s", tz="UTC")
+    first = pd.Timestamp(found.start[np.isnan(found.rate).argmin()], unit="s", tz="UTC")
     quantity = request.quantity or _quantity(unit, title)
     return Understanding(
         reading=reading,
@@ -147,6 +147,12 @@ def _rows(table: Table, column: int, times: TimeColumns, request: Request) -> Ro
     if (wrong := numbers.wrong[kept] & dated).any():
         mend = "Mend it, or empty the cell to mark a gap."
         raise InputError(f"{cell(rows.at[wrong][0])} is not a number like the others. {mend}")
+    # Files that were joined repeat their header, which must not change its unit.
+    last = len(dated) - dated[::-1].argmax()
+    for row in rows.at[:last][numbers.wrong[kept][:last]][:1000]:
+        unit = find_unit(grid.text(column, np.array([row]))[0].as_py())
+        if unit and unit != (choice.header_unit(table, column) or unit):
+            raise InputError(f"{cell(row)} changes the unit. Use one unit for the whole file.")
     if numbers.doubt is not None:
         mend = f"Set {request.option('decimal')} to point or comma."
         raise InputError(
@@ -155,11 +161,11 @@ def _rows(table: Table, column: int, times: TimeColumns, request: Request) -> Ro
     if numbers.guess:
         option = request.option("decimal")
         notes.warn(f"{grid.name}: {numbers.guess}. Set {option} to confirm or change that.")
-    rows = rows if dated.all() else rows.only(dated)
-    if (coded := np.isin(rows.values, _MISSING_CODES)).any():
+    rows = rows.only(dated)
+    if (rows.values < -900).any() and (coded := np.isin(rows.values, _MISSING_CODES)).any():
         notes.assume(f"{grid.name}: {rows.values[coded][0]:g} in '{title}' means a missing value.")
-        rows.values[coded] = np.nan
-    filled = rows.wall[~np.isnan(rows.values)]
+        rows = rows._replace(values=np.where(coded, np.nan, rows.values))
+    filled = rows.filled.wall
     if not len(filled) or filled.min() == filled.max():
         mend = f"Check the file and {request.option('column')}."
         raise InputError(f"{grid.name}: '{title}' has values for fewer than two stamps. {mend}")
@@ -233,10 +239,10 @@ def _intervals(
     utc, zone = timing.to_utc(table, times[0], rows, label, request)
     utc, rows = _in_order(table, utc, rows, zone, request)
     filled = ~np.isnan(rows.values)
-    known, values = utc[filled], rows.values[filled]
+    known, values = (utc, rows.values) if filled.all() else (utc[filled], rows.values[filled])
     if len(known) < 2:
         raise InputError(f"{name}: '{title}' has values for fewer than two stamps. Check the file.")
-    if np.median(np.diff(utc)) > 1.5 * DAY_S:
+    if np.median(intervals.some_gaps(utc)) > 1.5 * DAY_S:
         raise InputError(f"{name} has less than one value a day. Export hourly or finer values.")
     if unit.is_energy and unit.target != "W/m2" and intervals.is_counter(known, values, title):
         counted = intervals.from_counter(known, values, title, name)
@@ -275,7 +281,7 @@ def _in_order(
     table: Table, utc: Floats, rows: Rows, zone: str, request: Request
 ) -> tuple[Floats, Rows]:
     """Sorted by time, each instant once. Two different values for one instant are refused."""
-    if (np.diff(utc) > 0).all():
+    if (utc[1:] > utc[:-1]).all():
         return utc, rows
     order = np.lexsort((np.isnan(rows.values), utc))
     order = order[~np.isnan(utc[order])]

@@ -49,6 +49,7 @@ _PATTERNS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         *(rf"{_WEEKDAY}{date}(?:(?:T|_|,?\s+(?:-\s)?){_TIME}{_ZONE})?" for date in _DATES),
+        *(rf"{_TIME},?\s+{date}" for date in _DATES[:2]),
         _TIME + _ZONE,
         _COMPACT,
     )
@@ -77,7 +78,7 @@ class Stamps:
     summer: Floats
     """1 or 0 where a stamp says which of the two hours of the autumn change it means."""
     said: set[str] = field(default_factory=set)
-    """Zone names, "range" for a start and an end in one cell, and "/" for an open date order."""
+    """Zone names; "range" for start and end in one cell; "/" or "." in a date; "short year"."""
 
     @classmethod
     def blank(cls, size: int) -> Self:
@@ -129,35 +130,50 @@ def kind_of(cell: str) -> Kind | None:
 
 def read_stamps(cells: pa.Array, kind: Kind) -> Stamps:
     """The stamps of a column; of a range, its start."""
-    stamps = Stamps.blank(len(cells))
     if pa.types.is_timestamp(cells.type):
-        times = pd.DatetimeIndex(cells.to_pandas())
-        wall = _seconds(times.tz_localize(None))
-        if times.tz:
-            stamps.offset = wall - _seconds(times.tz_convert(None))
-    elif kind in ("epoch", "serial"):
-        text = cells.to_pandas().astype(str).str.replace(",", ".")
-        numbers = pd.to_numeric(text, errors="coerce").to_numpy(float)
-        if kind == "serial":
-            wall = np.where((numbers > 1e4) & (numbers < 1e5), numbers - _SERIAL_OF_1970, np.nan)
-            wall = wall * DAY_S
-        else:
-            scale = 1e3 ** np.round(np.log10(np.nanmedian(numbers) / 1.1e9) / 3)
-            wall = np.where((numbers > 1e8 * scale) & (numbers < 5e9 * scale), numbers, np.nan)
-            wall, stamps.offset[:] = wall / scale, 0
-    else:
-        for shape in shapes(cells):
-            if found := _match(shape.example):
-                _fill(stamps, shape, found[0])
-                stamps.said |= {"range"} if found[1] else set()
-        return stamps
-    stamps.clock = wall.round() % DAY_S
-    stamps.day = stamps.swapped = wall.round() - stamps.clock
+        return _from_typed(cells)
+    if kind in ("epoch", "serial"):
+        return _from_numbers(cells, kind)
+    stamps = Stamps.blank(len(cells))
+    for shape in shapes(cells):
+        if found := _match(shape.example):
+            _fill(stamps, shape, found[0])
+            stamps.said |= {"range"} if found[1] else set()
     return stamps
 
 
-def _seconds(times: pd.DatetimeIndex) -> Floats:
-    return np.where(times.isna(), np.nan, times.as_unit("ms").asi8 / 1e3)
+def _from_typed(cells: pa.Array) -> Stamps:
+    def seconds(times: pa.Array) -> Floats:
+        ticks = times.cast(pa.int64()).to_numpy(zero_copy_only=False)
+        exact = ticks / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[times.type.unit]
+        return exact.round(out=exact)
+
+    written, zone = seconds(cells), cells.type.tz
+    if zone is None or zone == "UTC":
+        return _from_wall(written, 0 if zone else np.nan)
+    if zone[0] in "+-":
+        ahead = pd.Timedelta(f"{zone}:00").total_seconds()
+        return _from_wall(written + ahead, ahead)
+    wall = seconds(pa.array(cells.to_pandas().dt.tz_localize(None)))
+    return _from_wall(wall, wall - written)
+
+
+def _from_numbers(cells: pa.Array, kind: Kind) -> Stamps:
+    text = cells.to_pandas().astype(str).str.replace(",", ".")
+    numbers = pd.to_numeric(text, errors="coerce").to_numpy(float)
+    if kind == "serial":
+        days = np.where((numbers > 1e4) & (numbers < 1e5), numbers - _SERIAL_OF_1970, np.nan)
+        return _from_wall((days * DAY_S).round(), np.nan)
+    seconds = numbers / 1e3 ** np.round(np.log10(np.nanmedian(numbers) / 1.1e9) / 3)
+    return _from_wall(np.where((seconds > 1e8) & (seconds < 5e9), seconds.round(), np.nan), 0)
+
+
+def _from_wall(wall: Floats, offset: Floats | float) -> Stamps:
+    day = wall / DAY_S
+    np.floor(day, out=day)
+    day *= DAY_S
+    ahead, summer = (np.broadcast_to(np.asarray(p, float), wall.shape) for p in (offset, np.nan))
+    return Stamps(day, day, wall - day, ahead, summer)
 
 
 def _fill(stamps: Stamps, shape: Shape, match: re.Match[str]) -> None:
@@ -173,6 +189,7 @@ def _fill(stamps: Stamps, shape: Shape, match: re.Match[str]) -> None:
     if "year" in parts:
         year = number("year")
         if len(parts["year"]) == 2:
+            stamps.said.add("short year")
             year += np.where(year < 70, 2000, 1900)
         if "first" in parts:
             first, second = number("first"), number("second_")

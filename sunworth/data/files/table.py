@@ -71,9 +71,11 @@ class Table:
     @cached_property
     def first(self) -> int:
         """The first row of data: it has a date, and a number or a date below it."""
+        if self.grid.names is not None:
+            return 0
         stamps = self.stamps(self.times[0].date)
         dated = np.flatnonzero(~(np.isnan(stamps.day) & np.isnan(stamps.swapped)))
-        if self.grid.names is not None or not len(dated):
+        if not len(dated):
             return 0
         head = dated[:_MOST_HEADER_ROWS]
         for row, cells in zip(head, self.grid.cells(head), strict=True):

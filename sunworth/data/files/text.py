@@ -10,7 +10,7 @@ import zlib
 from sunworth import notes
 from sunworth.errors import InputError
 
-MAX_UNPACKED_BYTES = 2 * 1024**3
+MAX_UNPACKED_BYTES = 1024**3
 MAX_ROWS = 30_000_000
 MAX_COLUMNS = 5_000
 
@@ -37,6 +37,7 @@ def check_size(name: str, rows: int = 0, columns: int = 0, unpacked_bytes: int =
 
 def unpack(content: bytes, name: str) -> bytes:
     """The file inside a gzip or zip archive. Workbooks and all else pass through."""
+    check_size(name, unpacked_bytes=len(content))
     try:
         if content.startswith(b"\x1f\x8b"):
             return _gunzip(content, name)

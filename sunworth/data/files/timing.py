@@ -29,7 +29,15 @@ class Rows(NamedTuple):
     values: Floats
 
     def only(self, keep: NDArray[np.bool_] | Ints | slice) -> "Rows":
+        if isinstance(keep, np.ndarray) and keep.dtype == bool:
+            # Rows mostly drop out at the end, if at all; a slice then saves copying the rest.
+            count = np.count_nonzero(keep)
+            keep = slice(count) if keep[:count].all() else keep
         return Rows(self.at[keep], self.stamps[keep], self.wall[keep], self.values[keep])
+
+    @property
+    def filled(self) -> "Rows":
+        return self.only(~np.isnan(self.values))
 
 
 def time_columns(table: Table, column: int) -> list[TimeColumns]:
@@ -74,8 +82,7 @@ def guessed_label(table: Table, rows: Rows, request: Request) -> Label:
     name, step = table.grid.name, rough_step(rows.wall)
     if step >= DAY_S or name.startswith("<pandas"):
         return "start"
-    filled = rows.only(~np.isnan(rows.values))
-    views = [(part.wall.min(), part.wall.max()) for part in (filled, rows)]
+    views = [(part.wall.min(), part.wall.max()) for part in (rows.filled, rows)]
     if not np.isnan(rows.stamps.offset).any():
         utc = rows.wall - rows.stamps.offset
         ends = pd.to_datetime([utc.min(), utc.max()], unit="s", utc=True)
@@ -135,12 +142,15 @@ def to_utc(
         ahead = first.replace(tzinfo=clock.zone(zone)).utcoffset()
         return rows.wall - (ahead.total_seconds() if ahead else 0), zone
     utc = clock.instants(rows.wall, rows.stamps.summer, rows.values, zone, label, on_skipped)
-    return np.where(np.isnan(offset), utc, rows.wall - offset), zone
+    given = ~np.isnan(offset)
+    utc[given] = rows.wall[given] - offset[given]
+    return utc, zone
 
 
 def _zone_of_offsets(name: str, rows: Rows, request: Request) -> str:
     """A name for the clock of stamps that carry their own offsets."""
-    offsets = np.unique(rows.stamps.offset)
+    offset = rows.stamps.offset
+    offsets = np.unique(np.append(offset[0], offset[1:][offset[1:] != offset[:-1]]))
     if len(offsets) > 4:
         mend = "Write a range with spaces around its dash."
         raise InputError(f"{name}: the stamps have {len(offsets)} different UTC offsets. {mend}")
