@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from sunworth.components.home import Home, Schedule
+from sunworth.components.tariff import Prices
 from sunworth.data.billing_periods import monthly_peaks_kw
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.dispatch.battery import typed
@@ -40,14 +41,14 @@ class Flows(NamedTuple):
 class Totals(NamedTuple):
     """Sums over the axis. The first eight are the `Flows`."""
 
-    pv_to_load_kwh: float
-    pv_to_battery_kwh: float
-    pv_to_grid_kwh: float
-    grid_to_load_kwh: float
-    grid_to_battery_kwh: float
-    battery_to_load_kwh: float
-    battery_to_grid_kwh: float
-    curtailed_kwh: float
+    pv_to_load_kwh: float = 0.0
+    pv_to_battery_kwh: float = 0.0
+    pv_to_grid_kwh: float = 0.0
+    grid_to_load_kwh: float = 0.0
+    grid_to_battery_kwh: float = 0.0
+    battery_to_load_kwh: float = 0.0
+    battery_to_grid_kwh: float = 0.0
+    curtailed_kwh: float = 0.0
     import_eur: float = 0.0
     export_eur: float = 0.0
     hours_full: float = 0.0
@@ -99,24 +100,35 @@ def flows(home: Home, schedule: Schedule) -> Flows:
 
 
 def totals(home: Home, schedule: Schedule, axis: TimeAxis) -> Totals:
-    sums = _sums(typed(home), schedule)
-    if not home.peak_eur_per_kw:
-        return Totals(*sums)
-    peak_fee_eur = home.peak_eur_per_kw * float(monthly_peaks_kw(schedule.import_kw, axis).sum())
-    return Totals._make([*sums, peak_fee_eur])
+    peak_fee_eur = _peak_fee_eur(schedule.import_kw, home.peak_eur_per_kw, axis)
+    return Totals._make([*_sums(typed(home), schedule), peak_fee_eur])
+
+
+def unequipped(load_kw: Floats, prices: Prices, axis: TimeAxis) -> Totals:
+    """The totals of a home with neither PV nor battery."""
+    return Totals(
+        grid_to_load_kwh=float(load_kw.sum()) * axis.step_hours,
+        import_eur=float(np.einsum("t,t", load_kw, prices.buy_eur_per_kwh)) * axis.step_hours,
+        peak_fee_eur=_peak_fee_eur(load_kw, prices.peak_eur_per_kw, axis),
+    )
+
+
+def _peak_fee_eur(import_kw: Floats, eur_per_kw: float, axis: TimeAxis) -> float:
+    return eur_per_kw * float(monthly_peaks_kw(import_kw, axis).sum()) if eur_per_kw else 0.0
 
 
 @njit(cache=True, inline="always")
-def _split(home: Home, schedule: Schedule, t: int) -> tuple[float, ...]:
+def _split(
+    home: Home, load: float, available: float, curtailed: float, charge: float, discharge: float
+) -> tuple[float, ...]:
     """One step's `Flows`. PV serves the load first, unless it is the battery's only source."""
-    charge, discharge, load = schedule.charge_kw[t], schedule.discharge_kw[t], home.load_kw[t]
-    pv = max(home.pv_kw[t] - schedule.curtailed_kw[t], 0.0)
-    reserved = 0.0 if home.storage.grid_charging else min(charge, pv)
+    pv = max(available - curtailed, 0.0)
+    reserved = min(charge, pv) * (not home.storage.grid_charging)
     pv_to_load = min(pv - reserved, min(load, home.inverter_kw))
     pv_to_battery = min(charge, pv - pv_to_load)
     battery_to_load = min(discharge, load - pv_to_load)
     # What a shared inverter clips was never output, just as with an AC-coupled battery.
-    clipped = max(home.pv_kw[t] - home.inverter_kw, 0.0)
+    clipped = max(available - home.inverter_kw, 0.0)
     return (
         pv_to_load,
         pv_to_battery,
@@ -125,34 +137,39 @@ def _split(home: Home, schedule: Schedule, t: int) -> tuple[float, ...]:
         _denoised(charge - pv_to_battery),
         battery_to_load,
         _denoised(discharge - battery_to_load),
-        _denoised(schedule.curtailed_kw[t] - clipped),
+        _denoised(curtailed - clipped),
     )
 
 
 @njit(cache=True, inline="always")
 def _denoised(power_kw: float) -> float:
-    return power_kw if power_kw > 1e-9 else 0.0
+    return power_kw * (power_kw > 1e-9)
 
 
 @njit(cache=True)
 def _flows(home: Home, schedule: Schedule) -> Floats:
-    rows = np.empty((8, len(home.load_kw)))
-    for t in range(len(home.load_kw)):
-        for row, power_kw in enumerate(_split(home, schedule, t)):
+    charge, discharge, _, _, curtailed, _ = schedule
+    rows = np.empty((8, len(charge)))
+    for t in range(len(charge)):
+        step = _split(home, home.load_kw[t], home.pv_kw[t], curtailed[t], charge[t], discharge[t])
+        for row, power_kw in enumerate(step):
             rows[row, t] = power_kw
     return rows
 
 
-# Letting the sums be reordered lets them run on vectors.
-@njit(cache=True, fastmath={"reassoc"})
+# These flags let the sums run on vectors.
+@njit(cache=True, fastmath={"reassoc", "nnan", "nsz"})
 def _sums(home: Home, schedule: Schedule) -> list[float]:
-    a = b = c = d = e = f = g = h = bought = sold = full = 0.0
+    """`Totals` but for the peak fee, in one pass: a sweep pays for it in every case."""
+    hours, load, pv, buy, sell = home[:5]
+    charge, discharge, imported, exported, curtailed, stored = schedule
     full_kwh = _FULL * home.storage.capacity_kwh or math.inf
-    for t in range(len(home.load_kw)):
-        step = _split(home, schedule, t)
+    a = b = c = d = e = f = g = h = bought = sold = full = 0.0
+    for t in range(len(load)):
+        step = _split(home, load[t], pv[t], curtailed[t], charge[t], discharge[t])
         a, b, c, d = a + step[0], b + step[1], c + step[2], d + step[3]
         e, f, g, h = e + step[4], f + step[5], g + step[6], h + step[7]
-        bought += schedule.import_kw[t] * home.buy_eur_per_kwh[t]
-        sold += schedule.export_kw[t] * home.sell_eur_per_kwh[t]
-        full += schedule.stored_kwh[t] >= full_kwh
-    return [home.step_hours * total for total in (a, b, c, d, e, f, g, h, bought, sold, full)]
+        bought += imported[t] * buy[t]
+        sold += exported[t] * sell[t]
+        full += stored[t] >= full_kwh
+    return [hours * total for total in (a, b, c, d, e, f, g, h, bought, sold, full)]

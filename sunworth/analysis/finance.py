@@ -82,13 +82,18 @@ def battery_life_years(battery: Battery, cycles_per_year: float) -> float:
     return min(worn_out, battery.life_years or math.inf)
 
 
-def replacements(life_years: float, years: int) -> Floats:
-    """How many lives end in each year of the project. One that ends with it is not renewed."""
+def replacements(life_years: float, years: int, residual_value: bool = False) -> Floats:
+    """How many lives end in each year of the project. One that ends with it is not renewed.
+
+    `residual_value` takes the unused part of the last replacement off the last year.
+    """
     elapsed = np.arange(years + 1) + 1e-9
     elapsed[-1] -= 2e-9
     ended = np.floor(elapsed / life_years)
-    ended[1:] -= ended[:-1].copy()
-    return ended
+    renewed = np.diff(ended, prepend=0)
+    if residual_value and ended[-1]:
+        renewed[-1] -= ended[-1] + 1 - years / life_years
+    return renewed
 
 
 class Investment(NamedTuple):
@@ -211,7 +216,7 @@ class Project(NamedTuple):
         flow.wear[1:] -= savings.wear_eur
         flow.maintenance[1:] -= self.finance.maintenance_share * (pv_eur + battery_eur)
         if self.pv and self.pv.inverter_replacement_eur and self.kwp and not self.is_retrofit:
-            renewed = replacements(self.pv.inverter_life_years, years)
+            renewed = replacements(self.pv.inverter_life_years, years, self.finance.residual_value)
             flow.inverter[:] -= self.pv.inverter_replacement_eur * renewed
         flow.battery_replacement[:] -= cells_eur * self._cell_renewals()
         return flow
@@ -263,7 +268,8 @@ class Project(NamedTuple):
 
     def _cell_renewals(self) -> Floats:
         """For each year, the share of the cells' first price that is paid again."""
-        if self.battery is None or self.battery_life_years >= self.finance.years:
-            return np.zeros(self.finance.years + 1)
-        renewed = replacements(self.battery_life_years, self.finance.years)
+        finance = self.finance
+        if self.battery is None or self.battery_life_years >= finance.years:
+            return np.zeros(finance.years + 1)
+        renewed = replacements(self.battery_life_years, finance.years, finance.residual_value)
         return self.battery.replacement_share * renewed

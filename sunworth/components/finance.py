@@ -92,7 +92,7 @@ class Finance(Component):
     """Cash flows fall at each year's end, and are measured against the status quo."""
 
     years: Years = 20
-    """The period appraised. Nothing is worth anything after it."""
+    """The period appraised."""
     discount_rate: Rate = 0
     """Per year; nominal if prices grow with inflation, else real."""
     buy_price_growth: Rate = 0
@@ -105,6 +105,8 @@ class Finance(Component):
     """What export earns after `feed_in_years`."""
     maintenance_share: NonNegativeRate = 0
     """Yearly maintenance and insurance, as a share of the investment."""
+    residual_value: bool = False
+    """If true, the last year is credited with the unused life of a replaced battery or inverter."""
     status_quo_tariff: Tariff | None = None
     """The tariff without the investment; by default the scenario's own."""
     costs: Costs | None = None

@@ -59,8 +59,7 @@ def settle(home: Home, battery_kw: Floats, *, by_price: bool) -> Schedule:
 
 
 def _floats(values: Floats) -> Floats:
-    flags = values.flags
-    ready = flags.writeable and flags.c_contiguous and values.dtype == np.float64
+    ready = values.flags.carray and values.dtype == np.float64
     return values if ready else np.array(values, dtype=float)
 
 
@@ -153,7 +152,7 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
         unscale = 1 / scale
         bottom = bottom * retention + edges[0] * kwh_out
         width *= retention
-        at, passed = head, 0.0
+        at, passed, end = head, 0.0, bottom
         for k in range(_SEGMENTS):
             length = (edges[k + 1] - edges[k]) * (kwh_out if k < 2 else kwh_in)
             if length <= 0:
@@ -168,7 +167,8 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
                 slopes[at], lengths[at] = slope, 0.0
                 tail += 1
             # Among equal slopes, earlier steps get to charge, and to discharge, first.
-            starts[t, k] = bottom + (passed + (0.0 if k < 2 else lengths[at])) * scale
+            starts[t, k] = max(end, bottom + (passed + (0.0 if k < 2 else lengths[at])) * scale)
+            end = starts[t, k] + length
             lengths[at] += length * unscale
             width += length
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pypsa
 
 UNLIMITED_KW = 1e9
+_NEXT_TO_NOTHING_EUR = 1e-15
 # Below HiGHS's feasibility tolerance.
 _NOISE_KW = 1e-8
 
@@ -61,12 +62,14 @@ def build_network(
         rating = _size("p_nom", min(limit_kw, UNLIMITED_KW), 0.0 if name in ties else None)
         network.add("Link", name, bus0=source, bus1=sink, carrier="AC", **rating, **attributes)
 
+    # PyPSA refuses a problem in which nothing has a cost.
+    buy = home.buy_eur_per_kwh if home.buy_eur_per_kwh.any() else _NEXT_TO_NOTHING_EUR
     with quiet():
         network.add("Carrier", "AC")
         network.add("Bus", ["grid", "home"])
         network.add("Load", "load", bus="home", p_set=home.load_kw)
         network.add("Generator", "grid", bus="grid", p_nom=UNLIMITED_KW, p_min_pu=-1)
-        link("import", "grid", "home", home.import_limit_kw, marginal_cost=home.buy_eur_per_kwh)
+        link("import", "grid", "home", home.import_limit_kw, marginal_cost=buy)
         link("export", "home", "grid", home.export_limit_kw, marginal_cost=-home.sell_eur_per_kwh)
         plant = "dc" if math.isfinite(home.inverter_kw) else "home"
         if plant == "dc":

@@ -18,7 +18,9 @@ from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.errors import InputError, SolveError
 from sunworth.networks.solve import quiet
 
-MIP_GAP = 1e-4
+SEARCH_SECONDS = 120
+_GAP = 1e-4
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _OWN = ["grid", "pv", "load", "import", "export", "inverter", "charge", "discharge"]
 
 
@@ -75,9 +77,15 @@ class HouseholdOptimizer(OptimizationAccessor):
         # PV that is worth using, and certain to be there, tightens the bound on import.
         fixed = not self._n.generators.at["pv", "p_nom_extendable"]
         sure_kw = np.where(fixed & (home.buy_eur_per_kwh >= 0), home.pv_kw, 0)
-        most_import = np.maximum(home.load_kw + storage.charge_kw + spare_kw - sure_kw, 0)
+        charge_kw = np.minimum(
+            storage.charge_kw, np.inf if storage.grid_charging else home.surplus_kw
+        )
+        discharge_kw = np.minimum(
+            storage.discharge_kw, np.inf if storage.grid_export else home.deficit_kw
+        )
+        most_import = np.maximum(home.load_kw + charge_kw + spare_kw - sure_kw, 0)
         most_import = np.maximum(most_import, home.load_kw - home.inverter_kw + spare_kw)
-        most_export = np.maximum(home.pv_kw + storage.discharge_kw + spare_kw - home.load_kw, 0)
+        most_export = np.maximum(home.pv_kw + discharge_kw + spare_kw - home.load_kw, 0)
         self._one_way(
             model,
             steps,
@@ -148,22 +156,40 @@ def solve(network: pypsa.Network) -> None:
     """Solve on HiGHS. Of the cheapest schedules, keep the one that the kernel would choose."""
     with quiet():
         model = network.optimize.create_model(include_objective_constant=False)
+        binaries = sum(model[name].size for name in model.binaries)
+        limits = _search_limits(network.optimize.home, binaries) if binaries else {}
         _, condition = model.solve(
-            solver_name="highs", io_api="direct", log_to_console=False, mip_rel_gap=MIP_GAP
+            solver_name="highs", io_api="direct", log_to_console=False, **limits
         )
-        if condition != "optimal":
+        info = model.solver_model.getInfo()
+        if condition == "time_limit" and info.primal_solution_status == _FEASIBLE:
+            notes.warn(
+                f"HiGHS stopped after {SEARCH_SECONDS} s. The schedule is feasible, but may cost "
+                f"up to {info.objective_function_value - info.mip_dual_bound:,.2f} EUR more than "
+                "the best. A longer step, or battery.grid_export: false, makes the search easier."
+            )
+        elif condition != "optimal":
             hint = " Raise grid.import_limit_kw." if "infeasible" in condition else ""
             raise SolveError(f"HiGHS found no optimum for the household: {condition}.{hint}")
-        if len(model.binaries):
-            notes.assume(
-                "Binaries keep the meter and the battery from flowing both ways at once; the "
-                f"bill is within {MIP_GAP:.2%} of the least possible."
-            )
+        if binaries:
+            notes.assume("Binaries keep the meter and the battery from flowing both ways at once.")
         _settle_ties(model)
         network.optimize.assign_solution()
-        if not len(model.binaries):
+        if not binaries:
             network.optimize.assign_duals()
         network.optimize.post_processing()
+
+
+def _search_limits(home: Home, binaries: int) -> dict[str, float]:
+    """Proving the last cents would take hours, as every day's choices multiply with the others'.
+
+    The gap is measured against the worth of all energy that could flow, since a bill may be near
+    zero. Small searches are held to a smaller gap.
+    """
+    could_flow_kw = home.load_kw + home.pv_kw + home.storage.charge_kw
+    worth_eur = home.step_hours * float(np.abs(home.buy_eur_per_kwh) @ could_flow_kw)
+    gap_eur = _GAP * worth_eur * min(1, binaries / 1000)
+    return {"mip_rel_gap": 0, "mip_abs_gap": gap_eur, "time_limit": SEARCH_SECONDS}
 
 
 def _settle_ties(model: linopy.Model) -> None:
@@ -184,6 +210,7 @@ def _settle_ties(model: linopy.Model) -> None:
             raise SolveError(f"HiGHS lost the household's optimum: {highs.getModelStatus().name}.")
         return highs.getSolution()
 
+    highs.setOptionValue("time_limit", np.inf)
     solution = highs.getSolution()
     if len(model.binaries):
         binary = column[np.concatenate([model[name].labels.values for name in model.binaries])]

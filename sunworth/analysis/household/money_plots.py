@@ -1,6 +1,6 @@
 """Plots of a household's appraisal: size maps, cash flow and sensitivity."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
@@ -42,7 +42,7 @@ def draw_map(ax: Axes, values: xr.DataArray, title: str, norm: Normalize, font: 
     ax.grid(visible=False)
     for (row, column), value in np.ndenumerate(grid):
         if np.isfinite(value) and max(grid.shape) <= 16:
-            is_dark = np.mean(image.cmap(norm(value))[:3]) < 0.5
+            is_dark = np.dot(image.cmap(norm(value))[:3], (0.3, 0.6, 0.1)) < 0.52
             text = f"{round(value, 1) + 0:.1f}" if is_money else f"{value:.0f}"
             colour = "white" if is_dark else INK
             ax.text(column, row, text, ha="center", va="center", size=font, color=colour)
@@ -52,7 +52,7 @@ def draw_map(ax: Axes, values: xr.DataArray, title: str, norm: Normalize, font: 
         ax.add_patch(Rectangle(corner, 1, 1, fill=False, ec=ORANGE, lw=2, clip_on=False))
 
 
-def draw_share_maps(axes: list[Axes], case: xr.Dataset) -> None:
+def draw_share_maps(axes: Sequence[Axes], case: xr.Dataset) -> None:
     titles = {"map_self_consumption": "Self-consumption, %", "map_autarky": "Autarky, %"}
     for ax, (name, title) in zip(axes, titles.items(), strict=True):
         draw_map(ax, 100 * case[name].dropna("map_kwp", how="all"), title, Normalize(0, 100))
@@ -60,7 +60,7 @@ def draw_share_maps(axes: list[Axes], case: xr.Dataset) -> None:
 
 def share_maps(case: xr.Dataset) -> Figure:
     figure, axes = new_figure(1, 2, 4)
-    draw_share_maps(list(axes), case)
+    draw_share_maps(axes, case)
     return figure
 
 
@@ -78,8 +78,9 @@ def npv_maps(maps_eur: Mapping[str, xr.DataArray]) -> Figure:
     return figure
 
 
-def draw_cash_flow(ax: Axes, case: xr.Dataset) -> None:
-    """The years' lines as bars, and the running sums that start from the investment."""
+def draw_cash_flow(axes: Sequence[Axes], case: xr.Dataset) -> None:
+    """Above, the years' lines as bars; below, the running sums that start from the investment."""
+    bars, sums = axes
     flow = case["cash_flow_eur"].dropna("project_year", how="all")
     years = flow["project_year"].to_numpy()
     above, below = np.zeros((2, len(years) - 1))
@@ -87,22 +88,25 @@ def draw_cash_flow(ax: Axes, case: xr.Dataset) -> None:
         eur = flow.sel(line=name).to_numpy()[1:]
         if eur.any():
             bottom = np.where(eur > 0, above, below)
-            ax.bar(years[1:], eur, bottom=bottom, color=colour, label=label)
+            bars.bar(years[1:], eur, bottom=bottom, color=colour, label=label)
             above, below = above + eur.clip(min=0), below + eur.clip(max=0)
     on_capital = flow.drop_sel(line=LOAN_LINES).sum("line").cumsum()
-    ax.plot(years, on_capital, color=INK, marker=".", label="Running sum")
+    sums.plot(years, on_capital, color=INK, marker=".", label="On capital")
     if flow.sel(line=LOAN_LINES).any():
-        ax.plot(years, flow.sum("line").cumsum(), "--", color=INK, label="Running sum with loan")
-    ax.axhline(0, color=INK, lw=0.5)
-    ax.set(xlabel="Year", ylabel="EUR, not discounted")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
-    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+        sums.plot(years, flow.sum("line").cumsum(), "--", color=BLUE, label="On equity, with loan")
+    for ax, title in ((bars, "Cash flow by year"), (sums, "Running sum, not discounted")):
+        ax.axhline(0, color=INK, lw=0.5)
+        ax.set(title=title, ylabel="EUR", xlim=(-0.7, years[-1] + 0.7))
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        ax.yaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+    sums.set(xlabel="Year")
 
 
 def cash_flow(case: xr.Dataset) -> Figure:
-    figure, ax = new_figure(height_in=4.2)
-    draw_cash_flow(ax, case)
+    figure, axes = new_figure(2, 1, 5, sharex=True)
+    draw_cash_flow(axes, case)
     return figure
 
 
@@ -117,16 +121,18 @@ def draw_tornado(ax: Axes, case: xr.Dataset) -> None:
     npv, base = swings(case), float(case["npv_eur"])
     change = f"{100 * float(case['sensitivity_change']):g} %"
     at = np.arange(npv.sizes["input"])
-    for direction, colour, offset in (("lower", SKY, -0.19), ("higher", ORANGE, 0.19)):
+    # Unequal heights keep both bars in sight where they point the same way.
+    for direction, colour, height in (("lower", SKY, 0.7), ("higher", ORANGE, 0.5)):
         eur = npv.sel(direction=direction) - base
-        ax.barh(at + offset, eur, 0.38, left=base, color=colour, label=f"{change} {direction}")
+        ax.barh(at, eur, height, left=base, color=colour, label=f"{change} {direction}")
     ax.set_yticks(at, npv["input"].to_numpy())
     ax.invert_yaxis()
     ax.axvline(base, color=INK, lw=1)
     ax.grid(visible=False, axis="y")
-    ax.set(xlabel="NPV, EUR")
+    ax.set(xlabel="NPV, EUR", title="Sensitivity of the NPV")
+    ax.use_sticky_edges = False
     ax.xaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
-    ax.legend(loc="lower right")
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2)
 
 
 def tornado(case: xr.Dataset) -> Figure:

@@ -6,11 +6,10 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure, SubFigure
 
@@ -76,9 +75,11 @@ def _text(lines: Sequence[str], size: float = 9, colour: str = INK, bold: bool =
     return _Block(height_in, lambda part: part.text(0, 1, "\n".join(lines), style, linespacing=1.3))
 
 
-def _plot(height_in: float, draw: Callable[[Axes], None], left: float, right: float) -> _Block:
-    edges = {"left": left, "right": right, "bottom": 0.55 / height_in, "top": 1 - 0.3 / height_in}
-    return _Block(height_in, lambda part: draw(part.subplots(gridspec_kw=edges)))
+def _plot(
+    height_in: float, draw: Callable[[Any], None], shape: tuple[int, int] = (1, 1), **edges: float
+) -> _Block:
+    edges |= {"bottom": 0.55 / height_in, "top": 1 - 0.3 / height_in}
+    return _Block(height_in, lambda part: draw(part.subplots(*shape, gridspec_kw=edges)))
 
 
 def _draw_table(part: SubFigure, table: pd.DataFrame, left: float, right: float, rows: int) -> None:
@@ -115,24 +116,23 @@ def _results(case: xr.Dataset, label: str) -> list[_Block]:
 
     blocks.append(_Block(rows * _LINE_IN, draw_tables))
     if sections.has(case, *sections.BALANCES):
-        blocks.append(_plot(2.8, partial(flow_plots.draw_months, case=case), 0.1, 1))
+        blocks.append(_plot(2.6, partial(flow_plots.draw_months, case=case), left=0.12, right=1))
     if sections.has(case, "cash_flow_eur"):
-        blocks.append(_plot(3.1, partial(money_plots.draw_cash_flow, case=case), 0.12, 0.76))
+        draw = partial(money_plots.draw_cash_flow, case=case)
+        blocks.append(_plot(3.8, draw, (2, 1), left=0.12, right=0.76, hspace=0.45))
     return blocks
 
 
 def _choices(case: xr.Dataset) -> list[_Block]:
     blocks = []
     if sections.has(case, *sections.MAPS, "min_autarky_gain"):
-        edges = {"left": 0.07, "right": 1, "bottom": 0.18, "top": 0.92, "wspace": 0.18}
-
-        def draw_maps(part: SubFigure) -> None:
-            money_plots.draw_share_maps(list(part.subplots(1, 2, gridspec_kw=edges)), case)
-
-        blocks += [_text(textwrap.wrap(sections.recommendation(case), 100), 10)]
-        blocks += [_Block(3.4, draw_maps)]
+        draw = partial(money_plots.draw_share_maps, case=case)
+        blocks.append(_text(textwrap.wrap(sections.recommendation(case), 100), 10))
+        blocks.append(_plot(3.4, draw, (1, 2), left=0.07, right=1, wspace=0.18))
     if sections.has(case, *sections.SENSITIVITY):
-        blocks.append(_plot(3.0, partial(money_plots.draw_tornado, case=case), 0.2, 0.98))
+        blocks.append(
+            _plot(3.0, partial(money_plots.draw_tornado, case=case), left=0.2, right=0.98)
+        )
     return blocks
 
 

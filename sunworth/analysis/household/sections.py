@@ -165,7 +165,8 @@ def verdict(case: xr.Dataset) -> str:
     payback = "There is no payback within the period."
     if has(case, "payback_years"):
         payback = f"The investment is paid back after {float(case['payback_years']):.1f} years."
-    return f"The NPV is {npv_eur} EUR. {irr} {payback}"
+    before = ", before the loan" if has(case, "loan_eur") else ""
+    return f"The NPV is {npv_eur} EUR{before}. {irr} {payback}"
 
 
 def _appraisal(case: xr.Dataset) -> Iterator[Section]:

@@ -51,7 +51,9 @@ def whole_balance(case: xr.Dataset) -> pd.DataFrame:
     values = {label: [getattr(totals, name) for totals in both] for label, name in rows.items()}
     values["Bought less sold (EUR)"] = list(case["balance_eur"].sel(period=WHOLE).to_numpy())
     cells = {
-        label: [text(v, _WHOLE_NUMBER if "(" in label else _PERCENT) for v in (old, new, new - old)]
+        label: [text(old), text(new), text(new - old)]
+        if "(" in label
+        else [text(old, _PERCENT), text(new, _PERCENT), f"{text(100 * (new - old), '.1f')} points"]
         for label, (old, new) in values.items()
     }
     return pd.DataFrame(cells, ["Without battery", "With battery", "Change"]).T

@@ -31,6 +31,7 @@ finance:
   discount_rate: 0                # the thesis does not discount; try 0.03
   buy_price_growth: 0.05
   maintenance_share: 0.015
+  residual_value: true            # a battery replaced late is not written off whole
   grant: {preset: kfw_275}
   loan: {share: 0.5, interest_rate: 0.04}
 report:

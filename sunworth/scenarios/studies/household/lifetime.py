@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunworth.analysis.energy import Totals, totals
+from sunworth.analysis.energy import Totals, totals, unequipped
 from sunworth.analysis.finance import Project, Savings, battery_life_years
 from sunworth.components.tariff import Prices
 from sunworth.data import annual
@@ -50,6 +50,7 @@ class Lifetime:
 
     def remember(self, kwp: float, kwh: float, first_year: Totals) -> None:
         self._known[kwp, kwh, False, Conditions()] = first_year
+        self._status_quo.clear()
 
     def first_year(self, kwp: float, kwh: float) -> Totals:
         return self._totals(kwp, kwh, False, Conditions())
@@ -151,6 +152,8 @@ class Lifetime:
 
     def _simulate(self, kwp: float, kwh: float, prices: Prices, conditions: Conditions) -> Totals:
         household = self.household
+        if not kwp and not kwh:
+            return unequipped(household.series.load_kw, prices, household.series.axis)
         home = household.home(kwp, kwh, prices, conditions.pv_health, conditions.battery_health)
         if not kwh:
             # A home without a battery is only a yardstick, so it may overrun the import limit.

@@ -62,6 +62,7 @@ def size_maps(lifetime: Lifetime, kwp: float, maps: Maps) -> xr.Dataset:
     others = household.case.model_dump_json(
         exclude={"name": True, "pv": {"kwp"}, "battery": {"usable_kwh", "gross_kwh"}}
     )
+    # The sums tell apart series that depend on the size, or on a user's own network.
     sums = (household.series.load_kw.sum(), household.series.pv_kw_per_kwp.sum())
     grid = household.inputs.memo(
         ("maps", others, sums), lambda: np.array([row(size) for size in maps.pv_kwp])

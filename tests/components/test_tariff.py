@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from sunworth import notes
+from sunworth.components.presets import presets
+from sunworth.components.tariff import Tariff
+from sunworth.data.billing_periods import monthly_peaks_kw
+from sunworth.data.inputs import Inputs
+from sunworth.data.timeaxis import TimeAxis
+from tests.homes import series
+
+HOURS = TimeAxis.year(2024, pd.Timedelta("1h"), "Europe/Berlin")
+LOAD = 0.2 + (HOURS.local.hour.to_numpy() >= 18)
+
+
+def prices(axis=HOURS, **keys):
+    with notes.collect():
+        return Tariff.model_validate(keys).prices(axis, Inputs(), LOAD[: axis.size])
+
+
+def buy(holidays=None, **keys):
+    return pd.Series(prices(buy=keys, holidays=holidays).buy_eur_per_kwh, HOURS.local)
+
+
+def test_saturdays_and_holidays_have_the_weekend_rate():
+    price = buy(eur_per_kwh=0.2, periods=[{"days": "weekday", "add_eur_per_kwh": 0.1}])
+    noon = {day: price[f"2024-{day} 12:00"] for day in ("03-01", "03-02", "10-03", "08-15")}
+    assert noon == pytest.approx({"03-01": 0.3, "03-02": 0.2, "10-03": 0.2, "08-15": 0.3})
+
+
+@pytest.mark.parametrize(("holidays", "extra"), [("AT", 1), ("DE-BY", 1), ("DE", 0), ("none", 0)])
+def test_epiphany_is_a_holiday_in_some_places(holidays, extra):
+    price = buy(holidays, periods=[{"days": ["holiday"], "add_eur_per_kwh": 1}])
+    assert price["2024-01-06 12:00"] == extra
+
+
+def test_a_night_window_follows_the_local_clock():
+    price = buy(periods=[{"hours": "22:00-06:00", "add_eur_per_kwh": 1}])
+    in_utc = price.tz_convert("UTC")
+    assert in_utc["2024-01-10 19:00":"2024-01-10 21:00"].tolist() == [0, 0, 1]
+    assert in_utc["2024-07-10 19:00":"2024-07-10 21:00"].tolist() == [0, 1, 1]
+    assert (price["2024-03-31"].sum(), price["2024-10-27"].sum()) == (7, 9)
+
+
+def test_a_window_that_cuts_a_step_is_weighted_by_its_minutes():
+    price = buy(periods=[{"hours": "06:45-08:10", "add_eur_per_kwh": 0.6}])
+    assert price["2024-05-02 05:00":"2024-05-02 09:00"].tolist() == pytest.approx(
+        [0, 0.15, 0.6, 0.1, 0]
+    )
+
+
+def test_all_parts_add_up_before_vat():
+    spot = series([100, -50], "price_eur_per_mwh", start=HOURS.start)
+    parts = {"eur_per_kwh": 0.02, "spot": spot, "spot_factor": 1.1, "levies_eur_per_kwh": 0.05}
+    fees = {"grid_fee": {"eur_per_kwh": 0.08}, "standing_eur_per_year": 4380, "peak_eur_per_kw": 5}
+    two_hours = TimeAxis(HOURS.start, HOURS.step, 2, HOURS.timezone)
+    found = prices(two_hours, buy=parts | fees | {"vat": 0.2}, sell={"spot": spot})
+    assert found.buy_eur_per_kwh == pytest.approx([0.26 * 1.2, 0.095 * 1.2])
+    assert found.sell_eur_per_kwh == pytest.approx([0.1, -0.05])
+    assert (found.standing_eur, found.peak_eur_per_kw) == pytest.approx((1.2, 6))
+
+
+def test_no_feed_in_pay_while_the_wholesale_price_is_negative():
+    tariff = Tariff.model_validate({"buy": {"preset": "spot"}, "sell": {"preset": "de_2025"}})
+    axis = TimeAxis(HOURS.start, HOURS.step, 3, HOURS.timezone)
+    found = tariff.prices(axis, Inputs(), LOAD[:3], wholesale_eur_per_mwh=np.array([5, 0, -1.0]))
+    assert found.sell_eur_per_kwh.tolist() == [0.08, 0.08, 0]
+
+
+def test_austria_cuts_the_grid_fee_at_summer_midday():
+    price = buy(preset="at_summer_midday", grid_fee={"eur_per_kwh": 0.1})
+    cut = price[price < price.max()]
+    assert price.max() - cut.to_numpy() == pytest.approx(0.02 * 1.2)
+    assert (len(cut), str(cut.index[0])[:13], str(cut.index[-1])[:13]) == (
+        183 * 6,
+        "2024-04-01 10",
+        "2024-09-30 15",
+    )
+
+
+def test_module_3_keeps_within_the_regulators_bounds():
+    bare = {"eur_per_kwh": 0, "levies_eur_per_kwh": 0, "vat": 0}
+    low, standard, high = np.unique(buy(preset="de_14a_module_3", **bare))
+    assert 0.1 <= low / standard <= 0.4
+    assert 1 < high / standard <= 2
+
+
+def test_the_load_following_price_is_highest_when_the_load_is():
+    assert np.corrcoef(buy(preset="load_following"), LOAD)[0, 1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", sorted(presets()["tariff.buy"].keys() - {"spot"}))
+def test_a_scaled_preset_keeps_its_shape_and_gives_the_same_bill(name):
+    plain, scaled = buy(preset=name), buy(preset=name, scale_to_eur_per_kwh=0.25)
+    assert scaled @ LOAD == pytest.approx(0.25 * LOAD.sum())
+    assert np.ptp(scaled / plain) < 1e-12
+
+
+def test_a_year_in_utc_has_twelve_monthly_peaks():
+    axis = TimeAxis(pd.Timestamp("2023-01-01", tz="UTC"), HOURS.step, 8760, HOURS.timezone)
+    assert monthly_peaks_kw(np.ones(8760), axis).tolist() == [1] * 12

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from sunworth import notes
+from sunworth.components.home import Home, Storage
+from sunworth.dispatch import battery
+from sunworth.errors import SolveError
+from sunworth.networks import household_model
+from sunworth.networks.household import build_network, hold_schedule, read_schedule
+from sunworth.networks.solve import optimize
+from tests.homes import assert_physical, axis_of, cost_eur, homes, least_cost_eur, random_home
+
+
+def solved(home):
+    network = build_network(axis_of(home), home, 10)
+    household_model.solve(network)
+    return network
+
+
+@settings(max_examples=12)
+@given(homes(size=48))
+def test_the_kernel_equals_highs_in_cost_and_in_cycling(home):
+    if least_cost_eur(home) is None:
+        with pytest.raises(SolveError, match="import_limit_kw"):
+            solved(home)
+        return
+    network, fast = solved(home), battery.optimal(home)
+    schedule = read_schedule(network)
+    assert_physical(home, schedule)
+    assert network.objective == pytest.approx(cost_eur(home, fast), abs=1e-7)
+    assert cost_eur(home, schedule) == pytest.approx(network.objective, abs=1e-7)
+    assert schedule.discharge_kw.sum() == pytest.approx(fast.discharge_kw.sum(), abs=1e-5)
+
+
+@settings(max_examples=8)
+@given(homes(size=10, convex=False))
+def test_binaries_on_the_offending_steps_do_as_well_as_on_all(home):
+    home = home._replace(import_limit_kw=np.inf)
+    schedule = read_schedule(solved(home))
+    assert_physical(home, schedule)
+    assert cost_eur(home, schedule) == pytest.approx(least_cost_eur(home, one_way=True), abs=1e-5)
+
+
+def test_a_battery_cannot_waste_its_charge_to_make_room_for_a_negative_price():
+    nothing, buy = np.zeros(2), np.array([0.2, -0.2])
+    home = Home(1, nothing, nothing, buy, buy - 1, Storage(1, 5, 5, 0.8, 0.8, initial_kwh=1), 0)
+    assert not np.any(read_schedule(solved(home))[:5])
+
+
+def test_a_plain_optimize_includes_the_peak_fee():
+    load = np.array([0.0, 0, 0, 6, 6, 6])
+    home = Home(
+        1 / 12, load, 0 * load, np.full(6, 0.2), 0 * load, Storage(5, 9, 9), peak_eur_per_kw=10
+    )
+    network = build_network(axis_of(home), home, 0)
+    optimize(network)
+    # 1.5 kWh at 0.20, spread evenly over both quarter-hours.
+    assert network.objective == pytest.approx(0.3 + 10 * 3)
+
+
+def test_a_search_that_runs_out_of_time_without_a_schedule_fails(monkeypatch):
+    monkeypatch.setattr(household_model, "SEARCH_SECONDS", 1e-9)
+    home = random_home(3, 200)._replace(sell_eur_per_kwh=np.full(200, 0.25), export_limit_kw=9)
+    with notes.collect(), pytest.raises(SolveError, match="time_limit"):
+        solved(home)
+
+
+def test_a_kernel_schedule_is_held_as_a_solve_would_hold_it():
+    load, pv, buy = np.array([[1, 1, 2.0], [4, 0, 0], [0.3, 0.1, 0.4]])
+    home = Home(0.25, load, pv, buy, buy / 9, Storage(0.6, 2, 2, 0.9, 0.8), 0.5, inverter_kw=3)
+    held, expected = build_network(axis_of(home), home, 10), solved(home)
+    hold_schedule(held, home, battery.optimal(home))
+    for table, name in (
+        ("links_t", "p0"),
+        ("links_t", "p1"),
+        ("generators_t", "p"),
+        ("stores_t", "p"),
+        ("stores_t", "e"),
+    ):
+        ours, theirs = (getattr(network, table)[name] for network in (held, expected))
+        np.testing.assert_allclose(ours, theirs[ours.columns], atol=1e-7)
