@@ -6,9 +6,7 @@ import pandas as pd
 PLAIN_MERIT_ORDER = {
     "availability": dict.fromkeys(["nuclear", "lignite", "hard_coal", "gas", "oil"], 1),
     "minimum_output": {"nuclear": 0, "lignite": 0},
-    "heat_led_share": 0,
-    "baseload_discount": 0,
-    "scarcity_markup": 0,
+    "bid_at_cost": True,
     "hydro_flexibility": 1,
 }
 

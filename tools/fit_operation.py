@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 import sunworth as sw
 
-START = {"baseload_discount": 0.5, "scarcity_markup": 0.5, "bid_at_cost_share": 0.6}
+START = {"inflexible_share": 0.8, "scarcity_eur_per_mwh": 35, "heat_credit": 0.3}
 
 
 def price_errors(values: np.ndarray) -> np.ndarray:
@@ -26,9 +26,10 @@ if __name__ == "__main__":
     fit = least_squares(
         price_errors,
         [*START.values()],
-        bounds=(0.05, [1, 5, 0.9]),
+        bounds=(0, [1, 200, 0.9]),
+        x_scale=[*START.values()],
         diff_step=0.1,
         xtol=0.01,
-        max_nfev=5,
+        max_nfev=4,
     )
     print(dict(zip(START, fit.x.round(2).tolist(), strict=True)))

@@ -29,6 +29,8 @@ _CARRIERS = {
     "added_pv": style.YELLOW,
     "rooftop_pv": style.YELLOW,
     "storage": "#7b5fb0",
+    "import": "#9db4a0",
+    "export": "#9db4a0",
     "shedding": "red",
 }
 
@@ -77,7 +79,8 @@ def dispatch_week(case: xr.Dataset) -> Figure:
     curtailed = supply + week["curtailed_mw"].values / 1e3
     hatched = {"facecolor": "none", "edgecolor": style.ORANGE, "hatch": "/////", "linewidth": 0}
     top.fill_between(time, supply, curtailed, label="curtailed", **hatched)
-    top.fill_between(time, output_gw["storage"].clip(upper=0), color=_CARRIERS["storage"], lw=0)
+    if names:
+        top.stackplot(time, output_gw[names].clip(upper=0).T, colors=colours, linewidth=0)
     top.plot(time, week["demand_mw"] / 1e3, color="black", linewidth=1.2, label="demand")
     top.set(ylabel="GW", xlim=(time[0], time[-1] + pd.Timedelta(seconds=1)))
     handles, texts = top.get_legend_handles_labels()

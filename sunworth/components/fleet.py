@@ -1,7 +1,7 @@
 """Thermal plants: what they cost to run, when they are there, and how they bid."""
 
-from dataclasses import dataclass
-from typing import Annotated, Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from sunworth import notes
-from sunworth.components.base import Component, Efficiency, File, NonNegative, Number, Share
+from sunworth.components.base import Component, Efficiency, File, NonNegative, Share
 from sunworth.data.inputs import Inputs
 from sunworth.data.records import read_records
 from sunworth.data.timeaxis import Floats, TimeAxis
@@ -69,7 +69,10 @@ class PlantTable(Component):
         plants, faults = [], []
         for line, row in table.filter(Plant.model_fields).iterrows():
             try:
-                plants.append(Plant.model_validate(row.dropna().to_dict()))
+                cells = row.dropna().to_dict()
+                if "fuel" in cells:
+                    cells["fuel"] = str(cells["fuel"]).lower().replace(" ", "_")
+                plants.append(Plant.model_validate(cells))
             except ValidationError as error:
                 place = f"{self.file.name}:{line}"
                 faults += [Fault(_cell_fault(e), str(e["loc"][0]), place) for e in error.errors()]
@@ -97,12 +100,14 @@ class Operation(Component):
     """By fuel, the share of available capacity that always runs."""
     heat_led_share: Share = 0.15
     """The share of available CHP capacity that must run on the coldest day."""
-    baseload_discount: Share = 1.0
-    """How far below cost the foot of the merit order bids, to avoid a stop. Fitted."""
-    scarcity_markup: NonNegative = 0.71
-    """How far above cost the top of the merit order bids, to pay for a start. Fitted."""
-    bid_at_cost_share: Annotated[Number, Field(gt=0, lt=1)] = 0.57
-    """The point along the merit order, as a share of the fleet, where bids equal cost. Fitted."""
+    heat_credit: Share = 0.4
+    """The share of a gas CHP plant's cost that its heat pays for. Fitted."""
+    inflexible_share: Share = 0.81
+    """The share of coal and lignite capacity that bids below cost to avoid a stop. Fitted."""
+    scarcity_eur_per_mwh: NonNegative = 43
+    """What the last plant bids above its cost, to pay for its start. Fitted."""
+    bid_at_cost: bool = False
+    """Switches the three keys above off, for a plain merit order."""
     hydro_flexibility: Share = 0.5
     """The share of hydro storage power that follows the price; the rest is reserve or off line."""
 
@@ -165,22 +170,33 @@ def operate(
     available_pu, minimum_pu, costs = (
         pd.DataFrame(columns, axis.naive, dtype=float) for columns in (available, minimum, cost)
     )
-    offered_mw = (available_pu.mean() * table["capacity_mw"]).to_numpy()
-    factor = _bid_factor(_merit_position(costs.to_numpy(), offered_mw), operation)
-    return Tranches(table, available_pu, minimum_pu, costs, costs * factor)
+    at_cost = Tranches(table, available_pu, minimum_pu, costs, costs)
+    if operation.bid_at_cost or table.empty:
+        return at_cost
+    return replace(at_cost, bid_eur_per_mwh=_bids(at_cost, operation))
 
 
-def _merit_position(cost: Floats, offered_mw: Floats) -> Floats:
-    """For each step and block, the share of the fleet that is cheaper than the block's middle."""
+def _bids(fleet: Tranches, operation: Operation) -> pd.DataFrame:
+    """Bids that stand in for the start and stop costs which a linear programme lacks."""
+    fuel, capacity_mw = fleet.table["fuel"], fleet.table["capacity_mw"].to_numpy()
+    heat_paid = operation.heat_credit * fleet.table["chp_share"] * (fuel == "gas")
+    cost = fleet.cost_eur_per_mwh * (1 - heat_paid)
+    available_mw = fleet.available_pu.to_numpy() * capacity_mw
+    free_mw = available_mw - fleet.minimum_pu.to_numpy() * capacity_mw
+    is_coal = fuel.isin(["lignite", "hard_coal"])
+    inflexible = ((fuel == "nuclear") + operation.inflexible_share * is_coal).to_numpy()
+
+    # All in MW above the fleet's minimum output, in each step.
+    place_mw = _place_in_merit_order(cost.to_numpy(), free_mw)
+    top_mw = free_mw.sum(axis=1, keepdims=True)
+    knee_mw = (top_mw - (available_mw @ (1 - inflexible))[:, None]).clip(1e-9)
+    below = (1 - place_mw / knee_mw).clip(0)
+    above = (place_mw - knee_mw).clip(0) / (top_mw - knee_mw).clip(1e-9)
+    return cost * (1 - below**2) + operation.scarcity_eur_per_mwh * above
+
+
+def _place_in_merit_order(cost: Floats, size_mw: Floats) -> Floats:
+    """For each step and block, the MW that are cheaper than the block's middle."""
     order = cost.argsort(axis=1, kind="stable")
-    stacked = offered_mw[order]
-    position = (stacked.cumsum(axis=1) - stacked / 2) / (offered_mw.sum() or 1)
-    return np.take_along_axis(position, order.argsort(axis=1), axis=1)
-
-
-def _bid_factor(position: Floats, operation: Operation) -> Floats:
-    """Bid over cost. It rises along the merit order, and so never changes that order."""
-    pivot = operation.bid_at_cost_share
-    below = np.maximum(1 - position / pivot, 0)
-    above = np.maximum((position - pivot) / (1 - pivot), 0)
-    return 1 - operation.baseload_discount * below + operation.scarcity_markup * above
+    stacked = np.take_along_axis(size_mw, order, axis=1)
+    return np.take_along_axis(stacked.cumsum(axis=1) - stacked / 2, order.argsort(axis=1), axis=1)

@@ -4,17 +4,14 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from sunworth.components.base import Component, Number, Share
+from sunworth.components.base import Component, Share
+from sunworth.components.pv import Azimuth, Tilt
 from sunworth.data.sky import ALBEDO, Sky
 from sunworth.data.timeaxis import Floats
-
-Tilt = Annotated[Number, Field(ge=0, le=90)]
-Azimuth = Annotated[Number, Field(ge=0, le=360)]
 
 EAST_WEST_TILT = 15.0
 # Fences 2 m tall and 1 m off the ground, 10 m apart, whose back gives 80 % of the front.

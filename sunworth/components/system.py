@@ -13,7 +13,7 @@ from sunworth.errors import InputError
 
 Summed = Series | Annotated[tuple[Series, ...], Field(min_length=1)]
 
-_RESERVED = (*FUELS, "added_pv", "battery", "shedding", "demand")
+_RESERVED = (*FUELS, "added_pv", "battery", "shedding", "demand", "storage", "import", "export")
 
 
 class Renewable(Component):
@@ -67,11 +67,20 @@ class GridBattery(Component):
     """Delivered over stored energy."""
 
 
+class Trade(Component):
+    """Neighbours that buy when power is cheap here and sell when it is dear."""
+
+    import_gw: NonNegative = 0
+    """Imports start at the fleet's mean cost and reach this at twice that price."""
+    export_gw: NonNegative = 0
+    """Exports start at the fleet's mean cost and reach this at a price of zero."""
+
+
 class System(Component):
     """Your own market year. Its period is the one that all its series cover."""
 
     demand: Summed
-    """Load plus net export. Several series add up."""
+    """Load, plus any net export that does not answer to prices. Several series add up."""
     renewables: dict[str, Renewable] = Field(default_factory=dict)
     """By a name of your choice. The one called `pv` is the existing solar fleet."""
     plants: Literal[2018] | PlantTable | tuple[Plant, ...]
@@ -91,7 +100,7 @@ class System(Component):
         storage = self.storage if isinstance(self.storage, dict) else {}
         for group, names in (("renewables", self.renewables), ("storage", storage)):
             for name in names:
-                if name in taken or name.rpartition("_")[0] in FUELS:
+                if name in taken or name.rpartition("_")[0] in (*FUELS, "import", "export"):
                     raise InputError("this name is taken. Choose another.", f"{group}.{name}")
                 taken.add(name)
         return self

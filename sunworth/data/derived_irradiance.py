@@ -19,6 +19,8 @@ _INDEX_LEVELS = np.linspace(0, 1.15, 24)
 _CLOUDLESS_QUANTILE, _HIGH_SUN_SHARE = 0.97, 0.6
 _SHORTEST_FOR_CALIBRATION_HOURS = 24 * 180
 _USUAL_PERFORMANCE_RATIO = 0.7
+# The index varies over the country by half as much as if each place were cloudless or dark.
+_PATCHINESS = 0.5
 
 
 def clear_sky_index(feed_in_pu: Floats, axis: TimeAxis) -> Floats:
@@ -53,7 +55,7 @@ def regional_irradiance(
         )
         own = index @ _clear_ghi(sun)
         scale = relative * national / own if own else 1.0
-    return _split(scale * index * _clear_ghi(sun), sun)
+    return _split(index, scale * _clear_ghi(sun), sun)
 
 
 def _clear_ghi(sun: pd.DataFrame) -> Floats:
@@ -62,11 +64,18 @@ def _clear_ghi(sun: pd.DataFrame) -> Floats:
     return pvlib.clearsky.haurwitz(sun["zenith"])["ghi"].to_numpy()
 
 
-def _split(ghi: Floats, sun: pd.DataFrame) -> tuple[Floats, Floats]:
+def _split(index: Floats, clear_ghi: Floats, sun: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Global and diffuse light, as the mean of a brighter and a duller half of the country.
+
+    A middling national index is sun here and cloud there, with more beam than an even haze has.
+    """
     import pvlib
 
+    apart = np.minimum(_PATCHINESS * np.sqrt(index * (1 - index).clip(0)), index)
+    halves = np.array([index + apart, index - apart]) * clear_ghi
     day = sun.index.day_of_year.to_numpy()
-    return ghi, pvlib.irradiance.erbs(ghi, sun["zenith"].to_numpy(), day)["dhi"]
+    diffuse = pvlib.irradiance.erbs(halves, sun["zenith"].to_numpy(), day)["dhi"]
+    return index * clear_ghi, diffuse.mean(axis=0)
 
 
 def _fleet_irradiance(axis: TimeAxis) -> Floats:
@@ -81,7 +90,7 @@ def _fleet_irradiance(axis: TimeAxis) -> Floats:
         sun = sun_path(quarter.latitude, quarter.longitude, axis)
         clear = _clear_ghi(sun)
         for row, level in zip(levels, _INDEX_LEVELS, strict=True):
-            sky = Sky.of(sun, *_split(level * clear, sun), "isotropic")
+            sky = Sky.of(sun, *_split(np.full(axis.size, level), clear, sun), "isotropic")
             row[sky.lit] += sky.on_planes(tilt, azimuth) @ share / len(quarters)
     # With a low sun behind the modules, a clearer sky can give them less.
     return np.maximum.accumulate(levels)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunworth.components.fleet import FUELS, Tranches
+from sunworth.components.system import Trade
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.networks.solve import new_network, quiet
 
@@ -18,6 +19,7 @@ BUS, ADDED_PV, SHEDDING = "market", "added_pv", "shedding"
 SHEDDING_EUR_PER_MWH = 3000.0
 # Without any cost, storage could burn surplus by pumping and generating at once.
 STORAGE_EUR_PER_MWH = 0.5
+_TRADE_BLOCKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class PowerSystem:
     """By name: `power_mw`, `charge_mw`, `energy_mwh`, and the two efficiencies."""
     inflow_mw: pd.DataFrame
     """Into each store, before its discharge losses."""
+    trade: Trade
 
 
 def build_network(system: PowerSystem, added_mw: float, added_output_mw: Floats) -> "pypsa.Network":
@@ -63,6 +66,7 @@ def build_network(system: PowerSystem, added_mw: float, added_output_mw: Floats)
             p_nom=2 * system.demand_mw.max(),
             marginal_cost=SHEDDING_EUR_PER_MWH,
         )
+        _add_trade(network, system.trade, system.tranches)
         _add_storage(network, system.storage, system.inflow_mw)
     return network
 
@@ -85,6 +89,29 @@ def _add_thermal(network: "pypsa.Network", tranches: Tranches, demand_mw: Floats
         p_min_pu=tranches.minimum_pu.mul(room, axis="index"),
         marginal_cost=tranches.bid_eur_per_mwh,
     )
+
+
+def _add_trade(network: "pypsa.Network", trade: Trade, tranches: Tranches) -> None:
+    """Blocks priced evenly from the fleet's mean cost up to twice that, and down to zero."""
+    capacity_mw = tranches.table["capacity_mw"]
+    mean_cost = tranches.cost_eur_per_mwh @ (capacity_mw / capacity_mw.sum())
+    for carrier, gw, sign in (("import", trade.import_gw, 1), ("export", trade.export_gw, -1)):
+        if gw:
+            costs = {
+                f"{carrier}_{block + 1}": mean_cost * (1 + sign * (block + 0.5) / _TRADE_BLOCKS)
+                for block in range(_TRADE_BLOCKS)
+            }
+            network.add("Carrier", carrier)
+            network.add(
+                "Generator",
+                list(costs),
+                bus=BUS,
+                carrier=carrier,
+                p_nom=1e3 * gw / _TRADE_BLOCKS,
+                p_min_pu=float(min(sign, 0)),
+                p_max_pu=float(max(sign, 0)),
+                marginal_cost=pd.DataFrame(costs),
+            )
 
 
 def _add_storage(network: "pypsa.Network", storage: pd.DataFrame, inflow_mw: pd.DataFrame) -> None:

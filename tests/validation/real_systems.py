@@ -11,6 +11,8 @@ FUELS = {
     "Natural gas": "gas",
     "Oil": "oil",
 }
+# The series are loads without exports. This is about the range of German net export.
+TRADE = {"import_gw": 12, "export_gw": 12}
 
 
 def _prices(folder):
@@ -29,12 +31,13 @@ def _prices(folder):
 
 def _german_plants(folder, year):
     listed = pd.read_csv(folder / "plants_de_opsd.csv")
-    closed_later = (listed.status == "shutdown") & (listed.shutdown > year)
+    # The list dates from 2018: what was mothballed or in reserve by then still ran in 2012.
+    retired = listed.status != "operating" if year >= 2018 else listed.shutdown <= year
     running = listed[
         (listed.country_code == "DE")
         & listed.fuel.isin(FUELS)
         & ~(listed.commissioned > year)
-        & ((listed.status == "operating") | closed_later)
+        & ~retired
     ]
     columns = {
         "fuel": running.fuel.map(FUELS),
@@ -66,14 +69,15 @@ def year_2012(folder):
             "wind": {"series": series("de_wind_cf"), "capacity_mw": 30979 + 1373},
             "run_of_river": {"availability": 0.55, "capacity_mw": 4518 + 5519},
             "biomass": {"availability": 0.7, "capacity_mw": 7000},
-            "other": {"availability": 1, "capacity_mw": 1800},
+            # Waste, industrial gases, and the small CHP plants that the list leaves out.
+            "other": {"availability": 1, "capacity_mw": 5000},
         },
         "plants": {"file": pd.concat([_german_plants(folder, 2012), austrian], ignore_index=True)},
         "storage": storage,
         "observed_price": series("price_de_at_eur_mwh"),
         **_prices(folder),
     }
-    return {"study": "market", "system": system, "demand_twh": 610}
+    return {"study": "market", "system": system, "demand_twh": 610, "trade": TRADE}
 
 
 def year_2023(folder):
@@ -84,7 +88,7 @@ def year_2023(folder):
         return [{"file": folder / "system_2023.csv.gz", "column": f"de_{c}_mw"} for c in columns]
 
     system = {
-        "demand": series("load", "net_export"),
+        "demand": series("load"),
         "renewables": {
             "pv": {"series": series("solar"), "capacity_mw": 67600, "capacity_at_end_mw": 82700},
             "wind": {"series": series("wind_onshore", "wind_offshore")},
@@ -97,7 +101,12 @@ def year_2023(folder):
         "observed_price": {"file": folder / "system_2023.csv.gz", "column": "price_de_lu_eur_mwh"},
         **_prices(folder),
     }
-    return {"study": "market", "system": system}
+    return {
+        "study": "market",
+        "system": system,
+        "capacity_gw": {"lignite": 17.7, "hard_coal": 18.1},
+        "trade": TRADE,
+    }
 
 
 def sites_2023(folder, names, measured):

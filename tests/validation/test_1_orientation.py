@@ -2,8 +2,8 @@
 
 Hartner, Ortner, Hiesl and Nicoara, "Maximaler Ertrag vs. Kostenminimum" (TU Wien), on their year
 2012 with demand scaled to 610 TWh. Their region borders and fleet table are not published; ours are
-the 23 bundled regions with derived irradiance, and the plant list of Open Power System Data. The
-policy is `system_optimal`. Angles are tilt and azimuth.
+the 23 bundled regions with derived irradiance, and the plant list of Open Power System Data.
+Neighbours trade up to 12 GW. The policy is `system_optimal`. Angles are tilt and azimuth.
 """
 
 import numpy as np
@@ -39,7 +39,6 @@ def test_best_yield_near_vienna(year, figure):
         ours=angles(best),
         accept="25-40°, 170-190°",
         met=25 <= best["tilt"] <= 40 and 170 <= best["azimuth"] <= 190,
-        why="One national cloud cover has too few wholly clear hours, which favours flat modules.",
     )
 
 
@@ -123,6 +122,8 @@ def test_surplus_and_peak(year, figure):
 
 def test_prices_of_2012(year, figure):
     case = year.sel(added_pv_gw=0)
+    observed = case.observed_price_eur_per_mwh
+    floored = np.corrcoef(case.price_eur_per_mwh, observed.clip(0))[0, 1]
     figure(
         "Correlation with the day-ahead prices of 2012",
         published="",
@@ -130,7 +131,9 @@ def test_prices_of_2012(year, figure):
         format=".3f",
         accept="at least 0.80",
         met=case.price_correlation.item() >= 0.80,
-        why=f"Out of sample. Mean absolute error {case.price_mae_eur_per_mwh.item():.1f} EUR/MWh; "
-        f"mean {case.mean_price_eur_per_mwh.item():.1f} against "
-        f"{case.observed_mean_price_eur_per_mwh.item():.1f}.",
+        miss=True,
+        why=f"The model has no negative prices; 2012 had {(observed < 0).sum().item()} such hours, "
+        f"down to {observed.min().item():.0f} EUR/MWh. With those at zero it is {floored:.3f}. "
+        f"Mean absolute error {case.price_mae_eur_per_mwh.item():.1f} EUR/MWh; mean "
+        f"{case.mean_price_eur_per_mwh.item():.1f} against {observed.mean().item():.1f}.",
     )

@@ -65,6 +65,22 @@ def test_minimum_output_curtails_wind_but_never_exceeds_demand():
     assert result.dataset.price_eur_per_mwh.values == pytest.approx([0, 0])
 
 
+def test_neighbours_buy_surplus_and_sell_when_it_is_dear():
+    result = sw.run(small([50, 130], wind_mw=[75, 0], trade={"import_gw": 0.1, "export_gw": 0.1}))
+    mean = (LIGNITE + GAS) / 2
+    flows = result.dataset.generation_mw.sel(carrier=["import", "export"])
+    # Two export blocks of 20 MW bid more than lignite costs; two import blocks undercut gas.
+    assert flows.values == pytest.approx(np.array([[0, 30], [-40, 0]]))
+    assert result.dataset.price_eur_per_mwh.values == pytest.approx([LIGNITE, 1.3 * mean])
+
+
+def test_bids_fall_to_the_foot_of_the_merit_order_and_rise_to_its_top():
+    keys = {"bid_at_cost": False, "inflexible_share": 1, "scarcity_eur_per_mwh": 40}
+    network = sw.build_network(small([1, 1], operation=PLAIN_MERIT_ORDER | keys))
+    bids = network.generators_t.marginal_cost.iloc[0]
+    assert list(bids[["lignite_1", "gas_1"]]) == pytest.approx([LIGNITE * (1 - 0.5**2), GAS + 20])
+
+
 def test_demand_and_capacity_are_scaled():
     scenario = small([1, 2], demand_twh=8760 * 150 / 1e6, capacity_gw={"lignite": 0, "gas": 0.3})
     result = sw.run(scenario)

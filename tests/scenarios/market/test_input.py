@@ -57,7 +57,7 @@ def test_monthly_prices_follow_the_local_month():
         "renewables": {"pv": {"series": series([0] * 4, "pv_mw", start=start)}},
         "plants": [{"fuel": "gas", "capacity_mw": 1000, "efficiency": 0.5}],
     }
-    scenario["operation"] = {"baseload_discount": 0, "scarcity_markup": 0}
+    scenario["operation"] = {"bid_at_cost": True}
     bids = sw.build_network(scenario).generators_t.marginal_cost["gas_1"]
     assert list(bids) == pytest.approx([42.5, 42.5, 82.5, 82.5])
     with pytest.raises(sw.InputError, match="no gas of 0 or more for 2018-06"):

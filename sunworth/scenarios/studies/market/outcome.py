@@ -66,7 +66,7 @@ def outcome(
         attrs = {"long_name": "Added PV after curtailment", "units": "MW"}
         series = dispatch.series(problem.observed_eur_per_mwh)
         surfaces = _surfaces(problem, capacity_mw, price)
-        return series.assign(added_pv_mw=("time", added[0], attrs), **surfaces.data_vars)
+        return series.assign(surfaces).assign(added_pv_mw=("time", added[0], attrs))
 
     return Outcome("highs", seconds, summary, details, lambda: network)
 

@@ -7,9 +7,10 @@ from pydantic import Field, field_validator, model_validator
 from sunworth.components.base import Efficiency, NonNegative, Positive, Share
 from sunworth.components.fleet import Fuel, Operation
 from sunworth.components.monthly import Monthly
-from sunworth.components.orientation import Azimuth, MixPart, Tilt
+from sunworth.components.orientation import MixPart
+from sunworth.components.pv import Azimuth, Tilt
 from sunworth.components.regions import SHARE_TOLERANCE, Region
-from sunworth.components.system import GridBattery, System
+from sunworth.components.system import GridBattery, System, Trade
 from sunworth.data.sky import SkyModel
 from sunworth.errors import InputError
 from sunworth.scenarios.schema import Scenario
@@ -32,6 +33,8 @@ class SystemScenario(Scenario):
     """Replaces the system's CO2 price."""
     grid_battery: GridBattery | None = None
     """Batteries to add."""
+    trade: Trade = Trade()
+    """Trade that answers to the price, on top of any that is in the demand."""
     operation: Operation = Operation()
     """Availability, minimum output and bids."""
     regions: Annotated[dict[str, Region], Field(min_length=1)] | None = None

@@ -50,8 +50,8 @@ def power_system(case: SystemScenario, inputs: Inputs) -> PowerSystem:
     system, axis = described(case), time_axis(case, inputs)
     if case.system == 2018:
         notes.assume(
-            "In the bundled year, total generation stands for demand plus net export, so trade "
-            "does not answer to prices."
+            "In the bundled year, total generation stands for demand plus net export, so that "
+            "export does not answer to prices."
         )
     renewables = {name: per_unit(case, name, axis, inputs) for name in system.renewables}
     profiles = pd.DataFrame({name: pu for name, (pu, _) in renewables.items()}, axis.naive)
@@ -68,8 +68,12 @@ def power_system(case: SystemScenario, inputs: Inputs) -> PowerSystem:
                 raise InputError(f"cannot be scaled: {name} has no capacity_mw.", key)
             capacity_mw[name], output_mw[name] = 1e3 * gw, 1e3 * gw * profiles[name]
     tranches = _tranches(case, axis, inputs)
+    if tranches.table.empty and (case.trade.import_gw or case.trade.export_gw):
+        raise InputError("is priced by the thermal fleet, and there is none. Remove it.", "trade")
     demand_mw = _demand_mw(case, axis, inputs)
-    return PowerSystem(axis, demand_mw, output_mw, capacity_mw, tranches, storage, inflow_mw)
+    return PowerSystem(
+        axis, demand_mw, output_mw, capacity_mw, tranches, storage, inflow_mw, case.trade
+    )
 
 
 def per_unit(
