@@ -104,7 +104,7 @@ def cost_eur(home, schedule):
 
 
 def least_cost_eur(home, one_way=False):
-    """The optimum written out for scipy, with binaries on every step if asked; None if infeasible."""
+    """The optimum by scipy, with binaries on every step if asked; None if infeasible."""
     s, h, n = home.storage, home.step_hours, len(home.load_kw)
     names = ("pv", "charge", "discharge", "buy", "sell", "stored", "charging", "buying")
     pv, charge, discharge, buy, sell, stored, charging, buying = np.split(np.eye(8 * n), 8)

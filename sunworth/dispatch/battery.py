@@ -132,11 +132,15 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
     per_kwh_in, per_kwh_out = 1 / storage.charge_efficiency, storage.discharge_efficiency
     wear = storage.wear_eur_per_kwh + _TIE_EUR_PER_KWH
 
-    # The live segments are [head, tail), and the function's domain is [bottom, bottom + width].
-    # Slopes and lengths are stored as at the first step; self-discharge only shrinks `scale`.
-    slopes, lengths = np.empty(_SEGMENTS * size), np.empty(_SEGMENTS * size)
-    head = tail = 0
+    # The segments form a ring through node 0, over the domain [bottom, bottom + width]. Slopes and
+    # lengths are stored as at the first step; self-discharge only shrinks `scale`. The ring is
+    # handled in line, since passing its arrays to a function would double the time.
+    slopes, lengths = np.empty((2, _SEGMENTS * size + 1))
+    below, above = np.empty((2, _SEGMENTS * size + 1), np.uint32)
+    slopes[0], lengths[0], below[0], above[0], new = np.inf, 0.0, 0, 0, 1
     bottom, width, scale = storage.initial_kwh, 0.0, 1.0
+    # A segment lands near the last of its kind, so its search starts at that node and offset.
+    last_nodes, last_offsets = np.zeros(_SEGMENTS, np.uint32), np.zeros(_SEGMENTS)
     starts = np.empty((size, _SEGMENTS))
     for t in range(size):
         edges = _edges(home, t)
@@ -152,49 +156,51 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
         unscale = 1 / scale
         bottom = bottom * retention + edges[0] * kwh_out
         width *= retention
-        at, passed, end = head, 0.0, bottom
+        end = bottom
         for k in range(_SEGMENTS):
             length = (edges[k + 1] - edges[k]) * (kwh_out if k < 2 else kwh_in)
             if length <= 0:
                 continue
-            slope = step_slopes[k] * scale
-            while at < tail and slopes[at] < slope:
-                passed += lengths[at]
-                at += 1
-            if at == tail or slopes[at] != slope:
-                for i in range(tail, at, -1):
-                    slopes[i], lengths[i] = slopes[i - 1], lengths[i - 1]
-                slopes[at], lengths[at] = slope, 0.0
-                tail += 1
+            slope, at, offset = step_slopes[k] * scale, last_nodes[k], last_offsets[k]
+            if lengths[at] == 0:  # That node has been trimmed: start from the nearer end.
+                top = width * unscale
+                at, offset = (above[0], 0.0) if offset < top / 2 else (np.uint32(0), top)
+            while slopes[at] < slope:
+                at, offset = above[at], offset + lengths[at]
+            while below[at] and slopes[below[at]] >= slope:
+                at, offset = below[at], offset - lengths[below[at]]
+            if slopes[at] != slope:
+                slopes[new], lengths[new], below[new], above[new] = slope, 0.0, below[at], at
+                above[below[at]] = new
+                below[at] = new
+                at, new = np.uint32(new), new + 1
             # Among equal slopes, earlier steps get to charge, and to discharge, first.
-            starts[t, k] = max(end, bottom + (passed + (0.0 if k < 2 else lengths[at])) * scale)
-            end = starts[t, k] + length
+            starts[t, k] = max(end, bottom + (offset + (0.0 if k < 2 else lengths[at])) * scale)
+            end, width = starts[t, k] + length, width + length
             lengths[at] += length * unscale
-            width += length
+            for other in range(_SEGMENTS):
+                if slopes[last_nodes[other]] > slope:
+                    last_offsets[other] += length * unscale
+            last_nodes[k], last_offsets[k] = at, offset
 
         if bottom < 0:
-            excess = -bottom * unscale
-            while head < tail and lengths[head] <= excess:
-                excess -= lengths[head]
-                head += 1
-            if head < tail:
-                lengths[head] -= excess
-            bottom, width = 0.0, width + bottom
+            at, excess = above[0], -bottom * unscale
+            for k in range(_SEGMENTS):
+                last_offsets[k] = max(last_offsets[k] - excess, 0.0)
+            while at and lengths[at] <= excess:
+                excess, lengths[at], at = excess - lengths[at], 0.0, above[at]
+            lengths[at] -= excess if at else 0.0
+            above[0], below[at], bottom, width = at, 0, 0.0, width + bottom
         if bottom + width > storage.capacity_kwh:
-            excess = (bottom + width - storage.capacity_kwh) * unscale
-            while head < tail and lengths[tail - 1] <= excess:
-                excess -= lengths[tail - 1]
-                tail -= 1
-            if head < tail:
-                lengths[tail - 1] -= excess
-            width = storage.capacity_kwh - bottom
-        if head == tail:
-            head, tail, width = 0, 0, 0.0
+            at, excess = below[0], (bottom + width - storage.capacity_kwh) * unscale
+            while at and lengths[at] <= excess:
+                excess, lengths[at], at = excess - lengths[at], 0.0, below[at]
+            lengths[at] -= excess if at else 0.0
+            below[0], above[at], width = at, 0, storage.capacity_kwh - bottom
 
-    stored = bottom
-    for i in range(head, tail):
-        if slopes[i] < leftover_eur_per_kwh * scale:
-            stored += lengths[i] * scale
+    stored, at = bottom, above[0]
+    while slopes[at] < leftover_eur_per_kwh * scale:
+        stored, at = stored + lengths[at] * scale, above[at]
     for t in range(size - 1, -1, -1):
         edges = _edges(home, t)
         chosen = edges[0]

@@ -85,6 +85,9 @@ def evaluate(case: HouseholdScenario, inputs: Inputs, network: "pypsa.Network") 
     home = household.home(kwp, kwh, series.prices)
     _check_constraints_held(network, home, schedule)
     charge, discharge, imported, exported, curtailed, _ = schedule
+    # A plain solve may cycle energy that is worth nothing; only the net flow has meaning.
+    idle_kw = np.minimum(charge, discharge)
+    schedule = schedule._replace(charge_kw=charge - idle_kw, discharge_kw=discharge - idle_kw)
     load_kw = pv_kw - curtailed + discharge - charge + imported - exported
     if load_kw.min() < -_NOISE_KW:
         raise InputError(
@@ -95,7 +98,7 @@ def evaluate(case: HouseholdScenario, inputs: Inputs, network: "pypsa.Network") 
     household = replace(household, series=series._replace(load_kw=home.load_kw))
     lifetime = Lifetime(Operator(household, "auto"))
     if household.is_appraised:
-        notes.assume("Later years and comparisons take the solved network's load, but no more.")
+        notes.assume("Later years and comparisons keep the solved load, but no added constraint.")
     outcome = _outcome(lifetime, kwp, kwh, Dispatch(home, schedule, "highs", network))
     return replace(outcome, solve_seconds=0.0)
 

@@ -1,0 +1,165 @@
+"""Battery sizing and finance.
+
+Ibrahim, Erstellung eines Berechnungstools zur Dimensionierung von Akkuspeichersystemen für
+netzgekoppelte Photovoltaikanlagen (HAW Hamburg, 2013). Its load and PV series are not
+available. For Tables 5 and 6 the `battery-sizing` example takes HTW Berlin's
+measured load at 15 minutes, scaled to 4,500 kWh, with Hamburg's reference year scaled to
+928 kWh/kWp. The money figures are exact: the household study runs on series made to have the
+thesis' yearly energy flows. Its returns on equity and capital do not follow from its own figures,
+so they are not compared.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sunworth.analysis.finance import (
+    PriceList,
+    Project,
+    annuity_loan,
+    battery_life_years,
+    mean_price,
+)
+from sunworth.components.battery import Battery
+from sunworth.components.finance import Finance
+from sunworth.components.pv import PV
+from sunworth.components.report import Catalogue, Product
+from tests.homes import run, scenario
+
+pytestmark = pytest.mark.validation
+
+# Per cent. Rows are 0 to 10 kWh, columns 1 to 10 kWp.
+SELF_CONSUMPTION = """
+77.2 53.8 41.8 34.4 29.3 25.6 22.8 20.6 18.8 17.3
+93.8 68.8 53.2 43.6 37.0 32.2 28.5 25.6 23.2 21.3
+98.3 78.8 61.5 50.7 43.1 37.5 33.2 29.8 27.1 24.8
+99.2 86.3 68.8 56.8 48.5 42.4 37.5 33.7 30.6 28.0
+99.2 91.4 75.0 62.1 53.2 46.5 41.3 37.1 33.7 30.8
+99.2 94.3 79.8 66.4 56.8 49.7 44.1 39.6 36.0 33.0
+99.2 96.0 83.2 69.5 59.4 51.9 46.0 41.4 37.6 34.4
+99.2 96.9 85.4 71.9 61.3 53.4 47.3 42.6 38.7 35.5
+99.2 97.4 87.1 73.5 62.6 54.5 48.3 43.4 39.5 36.2
+99.2 97.7 88.3 74.6 63.5 55.3 49.0 44.0 40.1 36.7
+99.2 98.0 89.1 75.6 64.3 56.0 49.6 44.6 40.5 37.2
+"""
+AUTARKY = """
+15.9 22.2 25.8 28.3 30.2 31.7 33.0 34.0 34.9 35.6
+19.5 28.7 33.2 36.3 38.5 40.2 41.5 42.6 43.5 44.3
+20.4 32.8 38.4 42.2 44.8 46.8 48.3 49.6 50.6 51.5
+20.6 35.9 42.9 47.2 50.4 52.8 54.6 56.0 57.2 58.3
+20.6 38.0 46.8 51.6 55.2 58.0 60.0 61.6 62.9 64.0
+20.6 39.2 49.7 55.2 59.0 61.9 64.1 65.8 67.2 68.4
+20.6 39.9 51.9 57.8 61.8 64.7 66.9 68.7 70.3 71.5
+20.6 40.3 53.3 59.7 63.7 66.6 68.8 70.7 72.3 73.6
+20.6 40.5 54.3 61.1 65.0 67.9 70.2 72.1 73.7 75.2
+20.6 40.6 55.0 62.1 66.0 69.0 71.2 73.2 74.9 76.3
+20.6 40.7 55.6 62.8 66.8 69.8 72.0 74.1 75.8 77.2
+"""
+
+
+def test_tables_5_and_6(figure, real_data):
+    file = real_data / "household" / "htw_pvprog_2013_1min.csv.gz"
+    load = {"file": file, "column": "load_w", "annual_kwh": 4500}
+    dataset = run("battery-sizing", load=load, step="15min", report={"maps": {}}).dataset
+    for name, label, text in (
+        ("self_consumption", "Self-consumption", SELF_CONSUMPTION),
+        ("autarky", "Autarky", AUTARKY),
+    ):
+        published = np.loadtxt(text.splitlines())
+        ours = 100 * dataset[f"map_{name}"].to_numpy().T[:, 1:]
+        apart = np.abs(ours - published)
+        worst = np.unravel_index(apart.argmax(), apart.shape)
+        for which, (kwh, column) in (("", (0, 4)), ("", (5, 4)), (", the worst of 110", worst)):
+            figure(
+                f"{label} at {column + 1} kWp and {kwh} kWh{which} (%)",
+                published=published[kwh, column],
+                ours=ours[kwh, column],
+                accept="4.5 points",
+                met=apart[kwh, column] <= 4.5,
+                format=".1f",
+            )
+
+
+@pytest.fixture
+def exact(figure):
+    def record(name, published, ours, digits=2, slack=0, why=""):
+        met = abs(round(float(ours), digits) - published) <= slack + 1e-9
+        accept = f"{slack:g}" if slack else "to the digit"
+        numbers = {"published": published, "ours": round(float(ours), digits)}
+        figure(name, **numbers, accept=accept, met=met, format=f",.{digits}f", why=why)
+
+    return record
+
+
+def test_table_8(exact):
+    noon, evening = np.eye(24)[[12, 19]] / 365
+    given = scenario(
+        np.tile(1360.07 * noon + (4500 - 1360.07) * evening, 365),
+        0.26,
+        0.15,
+        np.tile(4640 * noon, 365),
+        start=pd.Timestamp("2013-01-01", tz="Europe/Berlin"),
+        battery={"usable_kwh": (2635.72 - 1360.07) / 365, "power_kw": 5},
+        finance={"years": 20, "buy_price_growth": 0.05},
+    )
+    dataset = run(given).dataset
+    exact("Mean buy price (EUR/kWh)", 0.4299, mean_price(0.26, 0.05, 20), 4)
+    bills = {"without PV": 1934.36, "with PV": 857.73, "with PV and battery": 500.73}
+    for (label, published), ours in zip(bills.items(), dataset["mean_bill_eur"], strict=True):
+        exact(f"Mean yearly cost {label} (EUR)", published, ours)
+    budget = dataset["battery_budget_eur"]
+    why = "The published flows are rounded to 0.01 kWh, which is worth 0.06 EUR here."
+    exact("Most the battery may cost (EUR)", 7139.98, budget, slack=0.06, why=why)
+    exact("The same per kWh of 5 (EUR)", 1428.00, budget / 5)
+
+
+def test_kfw_275(exact):
+    def grant_eur(price_eur, kwp=5, existing=False):
+        finance, pv = Finance(grant={"preset": "kfw_275"}), PV(kwp=kwp, existing=existing)
+        return Project(finance, PriceList(), pv, None, kwp, 5).grant_eur(9000, price_eur)
+
+    exact("KfW 275 on 15,000 EUR at 5 kWp (EUR)", 3000, grant_eur(15_000), 0)
+    exact("KfW 275 on 8,000 EUR (EUR)", 2400, grant_eur(8000), 0)
+    assert grant_eur(15_000, existing=True) == pytest.approx(3300)
+    assert (grant_eur(15_000, kwp=30), grant_eur(15_000, kwp=30.1)) == (4500, 0)
+
+
+def test_annuity_loans(exact):
+    interest, repayment = annuity_loan(10_500, 0.04, 20)
+    exact("10,500 EUR at 4 %: first repayment (EUR)", 353, repayment[0], 0)
+    exact("10,500 EUR at 4 %: first interest (EUR)", 420, interest[0], 0)
+    total = annuity_loan(6300, 0.035, 20)[0].sum()
+    why = "The sum is 2,565.496, which gives 2,566 if it is first rounded to cents."
+    exact("6,300 EUR at 3.5 %: all interest (EUR)", 2566, total, slack=0.5, why=why)
+
+
+def test_cost_per_stored_kwh(exact):
+    for name, published, price, cycles, usable, efficiency in (
+        ("lithium", 0.60, 20_000, 7000, 8.8 * 0.6, 0.9),
+        ("lead gel", 1.09, 15_600, 2800, 12 * 0.5, 0.85),
+    ):
+        product = Product(
+            price_eur=price, cycle_life=cycles, usable_kwh=usable, efficiency=efficiency
+        )
+        exact(f"Cost per stored kWh, {name} (EUR)", published, product.eur_per_stored_kwh)
+    table_9 = [
+        round(p.eur_per_stored_kwh, 2) for p in Catalogue(preset="de_2013").products.values()
+    ]
+    assert table_9 == [0.74, 1.10, 0.52, 0.64, 0.24, 0.47, 0.66, 0.58]
+
+
+def test_price_build_up(exact):
+    items = [
+        {"name": "plant", "part": "pv", "eur_per_kwp": 1000},
+        {"name": "manager, rack and fitting", "part": "battery", "eur_per_kwp": 770},
+        {"name": "cells", "part": "battery", "eur": 1708},
+    ]
+    for label, published, vat in (("40 % margin", 14_781.20, 0), ("and 19 % VAT", 17_589.63, 0.19)):
+        finance = Finance(costs={"items": items, "margin": 0.4, "vat": vat})
+        price_eur = sum(PriceList.of(None, None, finance).at(5, 6)[:2])
+        exact(f"10,558 EUR with {'margin ' if vat else ''}{label} (EUR)", published, price_eur)
+
+
+def test_life(exact):
+    life = battery_life_years(Battery(usable_kwh=5, cycle_life=5000), 250)
+    exact("5,000 cycles at 250 a year (years)", 20, life, 0)
