@@ -19,7 +19,6 @@ from sunworth.networks.solve import new_network, quiet
 if TYPE_CHECKING:
     import pypsa
 
-UNLIMITED_KW = 1e9
 _NEXT_TO_NOTHING_EUR = 1e-15
 # Below HiGHS's feasibility tolerance.
 _NOISE_KW = 1e-8
@@ -59,7 +58,7 @@ def build_network(
         ties |= dict.fromkeys(extendable.links if extendable else (), (variable, size))
 
     def link(name: str, source: str, sink: str, limit_kw: float, **attributes: Any) -> None:
-        rating = _size("p_nom", min(limit_kw, UNLIMITED_KW), 0.0 if name in ties else None)
+        rating = _size("p_nom", limit_kw, 0.0 if name in ties else None)
         network.add("Link", name, bus0=source, bus1=sink, carrier="AC", **rating, **attributes)
 
     # PyPSA refuses a problem in which nothing has a cost.
@@ -68,7 +67,7 @@ def build_network(
         network.add("Carrier", "AC")
         network.add("Bus", ["grid", "home"])
         network.add("Load", "load", bus="home", p_set=home.load_kw)
-        network.add("Generator", "grid", bus="grid", p_nom=UNLIMITED_KW, p_min_pu=-1)
+        network.add("Generator", "grid", bus="grid", p_nom=math.inf, p_min_pu=-1)
         link("import", "grid", "home", home.import_limit_kw, marginal_cost=buy)
         link("export", "home", "grid", home.export_limit_kw, marginal_cost=-home.sell_eur_per_kwh)
         plant = "dc" if math.isfinite(home.inverter_kw) else "home"
