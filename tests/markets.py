@@ -34,8 +34,8 @@ def summer_days(days=4, seed=0, **keys):
             *({"fuel": "gas", "capacity_mw": 160, "efficiency": e / 100} for e in range(25, 61, 4)),
         ],
         "storage": {
-            "pumps": {"power_mw": 100, "energy_mwh": 300, "charge_efficiency": 0.8},
-            "lake": {"power_mw": 80, "charge_mw": 0, "energy_mwh": 2000, "inflow_twh": 0.1},
+            "pumps": {"power_mw": 100, "usable_mwh": 300, "charge_efficiency": 0.8},
+            "lake": {"power_mw": 80, "charge_mw": 0, "usable_mwh": 2000, "inflow_twh": 0.1},
         },
         "fuel_eur_per_mwh": {"lignite": 4, "gas": 30},
         "co2_eur_per_t": 20,

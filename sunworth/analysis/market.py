@@ -10,7 +10,14 @@ import xarray as xr
 from sunworth import notes
 from sunworth.analysis.columns import Column
 from sunworth.data.timeaxis import Floats
-from sunworth.networks.market import BUS, SHEDDING, PowerSystem, available_mw, free_generators
+from sunworth.networks.market import (
+    BUS,
+    SHEDDING,
+    PowerSystem,
+    available_mw,
+    free_generators,
+    prices_of,
+)
 
 if TYPE_CHECKING:
     import pypsa
@@ -33,7 +40,8 @@ COLUMNS = {
     "observed_value_factor": Column("Observed value factor of existing PV", "1", ".3f"),
 }
 EXISTING_PV = "pv"
-_NOISE_MW, _NOISE_EUR_PER_MWH = 1e-3, 1e-6
+ZERO_EUR_PER_MWH = 1e-6
+_NOISE_MW = 1e-3
 
 
 def ratio(part: float, whole: float) -> float:
@@ -71,11 +79,10 @@ class Dispatch:
             at_bus = static.index[static["bus"] == BUS]
             return power.reindex(columns=at_bus, fill_value=0.0).to_numpy(float).sum(axis=1)
 
-        prices = network.buses_t.marginal_price.reindex(columns=[BUS], fill_value=0.0)
         return cls(
             system,
             float(network.objective),
-            prices[BUS].to_numpy() + 0.0,
+            prices_of(network),
             net_mw(network.loads, network.loads_t.p),
             network.generators_t.p.reindex(columns=generators.index, fill_value=0.0),
             available_mw(network, free_generators(network)),
@@ -116,7 +123,7 @@ class Dispatch:
             "value_factor": ratio(value, price.mean()),
             "curtailed_twh": self.curtailed_mw.sum() * hours / 1e6,
             "surplus_hours": (self.residual_load_mw - self.storage_mw < -_NOISE_MW).sum() * hours,
-            "zero_price_hours": (price < _NOISE_EUR_PER_MWH).sum() * hours,
+            "zero_price_hours": (price < ZERO_EUR_PER_MWH).sum() * hours,
             "co2_mt": energy_mwh @ self.co2_t_per_mwh / 1e6,
             "peak_residual_load_gw": self.residual_load_mw.max() / 1e3,
             "shed_twh": shed_mwh / 1e6,
@@ -127,7 +134,7 @@ class Dispatch:
         modelled, observed = self.price_eur_per_mwh, observed_eur_per_mwh
         pv_mw = np.asarray(self.system.renewable_mw.get(EXISTING_PV, 0 * observed))
         covariance = np.mean((modelled - modelled.mean()) * (observed - observed.mean()))
-        varies = np.ptp(modelled) > _NOISE_EUR_PER_MWH and np.ptp(observed) > 0
+        varies = np.ptp(modelled) > ZERO_EUR_PER_MWH and np.ptp(observed) > 0
         return {
             "price_correlation": covariance / modelled.std() / observed.std() if varies else np.nan,
             "price_mae_eur_per_mwh": np.abs(modelled - observed).mean(),

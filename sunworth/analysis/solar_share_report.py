@@ -10,7 +10,7 @@ from sunworth.analysis.feed_in_report import share_map
 from sunworth.analysis.section import Section, case_label, swept
 from sunworth.analysis.style import new_figure
 
-_AXES = ("storage_gwh", "pv_gw")
+_AXES = ("grid_battery.usable_gwh", "pv_gw")
 
 
 def sections(dataset: xr.Dataset) -> Iterator[Section]:

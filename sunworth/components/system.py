@@ -42,7 +42,7 @@ class Storage(Component):
 
     power_mw: NonNegative
     """Turbine power."""
-    energy_mwh: NonNegative
+    usable_mwh: NonNegative
     """Usable content."""
     charge_mw: NonNegative | None = None
     """Pump power, 0 for a reservoir. Left out, it equals the turbine power."""
@@ -55,16 +55,21 @@ class Storage(Component):
 
 
 class GridBattery(Component):
-    """Batteries added to the system."""
+    """Batteries on the scale of the system."""
 
-    power_gw: NonNegative
-    """Charging and discharging power."""
     usable_gwh: NonNegative
     """Usable content."""
+    power_gw: NonNegative | None = None
+    """Limit on charging and discharging. Left out, there is none."""
     charge_efficiency: Efficiency = 1
     """Stored over drawn energy."""
     discharge_efficiency: Efficiency = 1
     """Delivered over stored energy."""
+
+    def rating_gw(self, step_hours: float) -> float:
+        """The limit, or else what fills it in one step."""
+        unlimited_gw = self.usable_gwh / self.charge_efficiency / step_hours
+        return unlimited_gw if self.power_gw is None else self.power_gw
 
 
 class Trade(Component):

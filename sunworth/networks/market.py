@@ -10,6 +10,7 @@ import pandas as pd
 from sunworth.components.fleet import FUELS, Tranches
 from sunworth.components.system import Trade
 from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.errors import InputError
 from sunworth.networks.solve import new_network, quiet
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class PowerSystem:
     renewable_capacity_mw: pd.Series
     tranches: Tranches
     storage: pd.DataFrame
-    """By name: `power_mw`, `charge_mw`, `energy_mwh`, and the two efficiencies."""
+    """By name: `power_mw`, `charge_mw`, `usable_mwh`, and the two efficiencies."""
     inflow_mw: pd.DataFrame
     """Into each store, before its discharge losses."""
     trade: Trade
@@ -124,13 +125,23 @@ def _add_storage(network: "pypsa.Network", storage: pd.DataFrame, inflow_mw: pd.
         p_nom=rating_mw,
         p_max_pu=storage["power_mw"] / rating_mw,
         p_min_pu=-storage["charge_mw"] / rating_mw,
-        max_hours=storage["energy_mwh"] / rating_mw,
+        max_hours=storage["usable_mwh"] / rating_mw,
         efficiency_store=storage["charge_efficiency"],
         efficiency_dispatch=storage["discharge_efficiency"],
         inflow=inflow_mw,
         marginal_cost=STORAGE_EUR_PER_MWH,
         cyclic_state_of_charge=True,
     )
+
+
+def prices_of(network: "pypsa.Network") -> Floats:
+    """EUR/MWh in each step of a solved network."""
+    if network.generators["committable"].any() and not network.buses_t.marginal_price.any(
+        axis=None
+    ):
+        raise InputError("the network has no prices, since it was solved with integer variables.")
+    # A saved network leaves out a series that is zero throughout.
+    return network.buses_t.marginal_price.reindex(columns=[BUS], fill_value=0.0)[BUS].to_numpy() + 0
 
 
 def free_generators(network: "pypsa.Network") -> pd.Index:

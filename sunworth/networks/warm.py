@@ -46,6 +46,7 @@ class WarmProgramme:
         np.maximum.at(lower, bounds.indices, ends.min(axis=0))
         np.minimum.at(upper, bounds.indices, ends.max(axis=0))
 
+        self._cost = parts.c
         self._column_labels, self._row_labels = parts.vlabels, parts.clabels[~is_bound]
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
@@ -83,6 +84,14 @@ class WarmProgramme:
     def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
         ends = (np.full(len(columns), end, dtype=float) for end in (lower, upper))
         self._check(self.highs.changeColsBounds(len(columns), columns, *ends))
+
+    def price_columns(self, columns: Indices, cost: Floats) -> None:
+        self._check(self.highs.changeColsCost(len(columns), columns, cost))
+
+    @property
+    def network_cost(self) -> float:
+        """The objective without the cost of added columns."""
+        return float(self._cost @ self.solution.primal[: len(self._cost)])
 
     def solve(self) -> None:
         self.highs.run()

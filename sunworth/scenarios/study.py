@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 S = TypeVar("S", bound=Scenario)
 
+# `auto` gives a single case of up to this many steps to HiGHS.
+HIGHS_UP_TO_STEPS = 40_000
+
 
 @dataclass(frozen=True)
 class Outcome:

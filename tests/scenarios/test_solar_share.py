@@ -12,8 +12,7 @@ COUNTRY = {
     "study": "solar_share",
     "system": {"demand": DEMAND, "renewables": {"pv": PV}, "plants": []},
     "pv_gw": 20,
-    "storage_gwh": 4,
-    "charge_efficiency": 0.8,
+    "grid_battery": {"usable_gwh": 4, "power_gw": 20, "charge_efficiency": 0.8},
 }
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
 
@@ -39,6 +38,6 @@ def test_a_system_without_pv_is_refused():
 
 
 def test_a_sweep_over_both_sizes_is_mapped():
-    result = sw.run(COUNTRY | {"sweep": {"pv_gw": [0, 20], "storage_gwh": [0, 4]}})
+    result = sw.run(COUNTRY | {"sweep": {"pv_gw": [0, 20], "grid_battery.usable_gwh": [0, 4]}})
     cells = result.figures()["solar_share"].axes[0].texts
     assert [cell.get_text() for cell in cells] == ["0.0 %", "50.0 %", "0.0 %", "60.0 %"]

@@ -26,19 +26,19 @@ plants: {file: plants_2018.csv}
 storage:
   pumped_hydro: # Germany: six hours of content
     power_mw: 8918
-    energy_mwh: 53500
+    usable_mwh: 53500
     charge_efficiency: 0.87
     discharge_efficiency: 0.87
   alpine_pumped_hydro: # Austria: half of its reported output is taken to be natural inflow
     power_mw: 3401
-    energy_mwh: 1500000
+    usable_mwh: 1500000
     charge_efficiency: 0.87
     discharge_efficiency: 0.87
     inflow_twh: 2.35
   reservoirs: # inflow is the reported output
     power_mw: 4425
     charge_mw: 0
-    energy_mwh: 1500000
+    usable_mwh: 1500000
     inflow_twh: 5.55
 fuel_eur_per_mwh:
   nuclear: 3 # assumed

@@ -7,9 +7,7 @@ name: Solar share over PV and storage
 system: 2018                  # the bundled year of Germany and Austria, or your own as for `market`
 demand_twh: 600
 pv_gw: 400
-storage_gwh: 400
-charge_efficiency: 0.893
-discharge_efficiency: 0.94
+grid_battery: {usable_gwh: 400, charge_efficiency: 0.893, discharge_efficiency: 0.94}
 sweep:
   pv_gw: [36, 100, 200, 300, 400, 500, 600]
-  storage_gwh: [0, 50, 200, 400, 800, 1200]
+  grid_battery.usable_gwh: [0, 50, 200, 400, 800, 1200]

@@ -9,6 +9,7 @@ from sunworth.data.derived_irradiance import clear_sky_index, regional_irradianc
 from sunworth.data.inputs import Inputs
 from sunworth.data.sky import sun_path
 from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.data.weather import Weather
 from sunworth.errors import InputError
 from sunworth.scenarios.studies.market.schema import SystemScenario
 from sunworth.scenarios.studies.market.system import described, per_unit
@@ -21,10 +22,23 @@ class Place(NamedTuple):
     longitude: float
     ghi: Floats
     dhi: Floats
+    weather: Weather | None = None
+    """Where the light is measured, not derived."""
 
 
 def regions_of(case: SystemScenario) -> dict[str, Region]:
     return case.regions or dict.fromkeys(market.regions().index, Region())
+
+
+def default_shares(case: SystemScenario) -> dict[str, float]:
+    """By area among bundled regions, and otherwise equal."""
+    names = list(regions_of(case))
+    if set(names) <= set(market.regions().index):
+        notes.assume("What is added is spread over the regions by their area.")
+        area = market.regions()["area_1000_km2"][names]
+        return (area / area.sum()).to_dict()
+    notes.assume("What is added is spread equally over the regions.")
+    return dict.fromkeys(names, 1 / len(names))
 
 
 def light_key(case: SystemScenario, axis: TimeAxis) -> tuple:
@@ -58,7 +72,7 @@ def _place(case: SystemScenario, name: str, axis: TimeAxis, inputs: Inputs) -> P
             )
         light = weather.on(axis, f"{key}.weather")
         ghi, dhi = light["ghi"].to_numpy(), light["dhi"].to_numpy()
-        return Place(weather.latitude, weather.longitude, ghi, dhi)
+        return Place(weather.latitude, weather.longitude, ghi, dhi, weather)
 
     known = bundled | given
     if "latitude" not in known or "longitude" not in known:

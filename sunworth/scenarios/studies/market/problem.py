@@ -6,14 +6,19 @@ from sunworth import notes
 from sunworth.components import orientation
 from sunworth.components.orientation import Layout, Plane, Yields
 from sunworth.components.regions import Allotment
-from sunworth.data import market
 from sunworth.data.inputs import Inputs
 from sunworth.data.sky import Sky, sun_path
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.errors import InputError, suggestion
 from sunworth.networks.market import PowerSystem
 from sunworth.networks.orientation import Offer
-from sunworth.scenarios.studies.market.places import Place, light_key, places, regions_of
+from sunworth.scenarios.studies.market.places import (
+    Place,
+    default_shares,
+    light_key,
+    places,
+    regions_of,
+)
 from sunworth.scenarios.studies.market.schema import MarketScenario
 from sunworth.scenarios.studies.market.system import observed_price, power_system
 
@@ -62,14 +67,7 @@ def _allotment(case: MarketScenario) -> Allotment:
         raise InputError(f"unknown region. {mend}", "report_region")
     if case.region_caps_gw is not None:
         return Allotment.by_caps(total_mw, case.region_caps_gw, names)
-    shares = case.region_shares
-    if shares is None and set(names) <= set(market.regions().index):
-        notes.assume("Added PV is spread over the regions by their area.")
-        area = market.regions()["area_1000_km2"][names]
-        shares = (area / area.sum()).to_dict()
-    elif shares is None:
-        notes.assume("Added PV is spread equally over the regions.")
-        shares = dict.fromkeys(names, 1 / len(names))
+    shares = default_shares(case) if case.region_shares is None else case.region_shares
     return Allotment.by_shares(total_mw, shares, names)
 
 

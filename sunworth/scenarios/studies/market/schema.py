@@ -40,6 +40,10 @@ class SystemScenario(Scenario):
     regions: Annotated[dict[str, Region], Field(min_length=1)] | None = None
     """By name, the places for added PV. Left out, the 23 bundled regions."""
 
+    def refuse_kernel(self) -> None:
+        if self.engine == "kernel":
+            raise InputError("the market's dispatch has no kernel. Use auto or highs.", "engine")
+
 
 class MarketScenario(SystemScenario):
     """Merit-order dispatch of a price zone, which chooses the orientation of added PV."""
@@ -77,8 +81,7 @@ class MarketScenario(SystemScenario):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self.refuse_kernel()
         if self.region_shares is not None and self.region_caps_gw is not None:
             raise InputError("cannot go with region_shares. Keep one of the two.", "region_caps_gw")
-        if self.engine == "kernel":
-            raise InputError("the market study has no kernel. Use auto or highs.", "engine")
         return self

@@ -79,11 +79,9 @@ def evaluate(case: MarketScenario, inputs: Inputs, network: "pypsa.Network") -> 
             "the network's added_pv is not this scenario's. Leave that generator as build_network "
             "made it, and change added_pv_gw or orientation in the scenario."
         )
-    if network.buses_t.marginal_price.empty:
-        raise InputError("the network has no prices, as after a solve with integer variables.")
     decision = Decision(capacity_mw, 0.0, np.nan)
     if problem.fixed_mw is None:
-        prices = network.buses_t.marginal_price[market.BUS].to_numpy().clip(0)
+        prices = market.prices_of(network).clip(0)
         gap = offer.gap(capacity_mw, offer.yields.earnings(prices), network.objective)
         decision = Decision(capacity_mw, gap, 0.0 if gap <= GAP_TOLERANCE else np.nan)
     return outcome(case, problem, network, decision, 0.0)

@@ -19,7 +19,7 @@ from sunworth.errors import InputError, suggestion
 from sunworth.networks.market import PowerSystem
 from sunworth.scenarios.studies.market.schema import SystemScenario
 
-_STORAGE_COLUMNS = ["power_mw", "charge_mw", "energy_mwh"]
+_STORAGE_COLUMNS = ["power_mw", "charge_mw", "usable_mwh"]
 _EFFICIENCIES = ["charge_efficiency", "discharge_efficiency"]
 
 
@@ -185,12 +185,13 @@ def _storage(
             scale = 1e3 * case.capacity_gw[name] / unit.power_mw
         flexible = scale * case.operation.hydro_flexibility
         charge_mw = unit.power_mw if unit.charge_mw is None else unit.charge_mw
-        sizes = flexible * unit.power_mw, flexible * charge_mw, scale * unit.energy_mwh
+        sizes = flexible * unit.power_mw, flexible * charge_mw, scale * unit.usable_mwh
         rows[name] = *sizes, unit.charge_efficiency, unit.discharge_efficiency
         mean_mw = unit.inflow_twh * 1e6 * _years(axis) / axis.hours
         inflow_mw[name] = season * mean_mw / unit.discharge_efficiency
     if battery := case.grid_battery:
-        sizes = 1e3 * battery.power_gw, 1e3 * battery.power_gw, 1e3 * battery.usable_gwh
+        power_mw = 1e3 * battery.rating_gw(axis.step_hours)
+        sizes = power_mw, power_mw, 1e3 * battery.usable_gwh
         rows["battery"] = *sizes, battery.charge_efficiency, battery.discharge_efficiency
     table = pd.DataFrame.from_dict(rows, "index", float, _STORAGE_COLUMNS + _EFFICIENCIES)
     table = table[table["power_mw"] > 0]

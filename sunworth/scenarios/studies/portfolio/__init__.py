@@ -4,7 +4,7 @@ from sunworth.analysis.columns import Column
 from sunworth.analysis.portfolio_report import sections
 from sunworth.scenarios.profiled import CALENDAR_COLUMN
 from sunworth.scenarios.studies.portfolio import solving
-from sunworth.scenarios.studies.portfolio.schema import Portfolio
+from sunworth.scenarios.studies.portfolio.schema import PortfolioScenario
 from sunworth.scenarios.study import Study
 
 _COLUMNS = CALENDAR_COLUMN | {
@@ -21,7 +21,7 @@ def _column(name: str) -> Column:
 
 STUDY = Study(
     title="The best customers for a PV plant",
-    scenario=Portfolio,
+    scenario=PortfolioScenario,
     columns=_column,
     check=solving.prepare,
     solve=solving.solve,

@@ -43,7 +43,7 @@ class Bounds(Component):
         return self
 
 
-class Portfolio(ProfileScenario):
+class PortfolioScenario(ProfileScenario):
     """The mix of load profiles that suits a PV plant best."""
 
     study: Literal["portfolio"] = "portfolio"

@@ -18,7 +18,7 @@ from sunworth.networks import portfolio
 from sunworth.networks.portfolio import Supply
 from sunworth.networks.solve import optimize, require_solved
 from sunworth.scenarios.profiled import own_loads, series
-from sunworth.scenarios.studies.portfolio.schema import Portfolio
+from sunworth.scenarios.studies.portfolio.schema import PortfolioScenario
 from sunworth.scenarios.study import Outcome
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _CURVE_LOAD_RATIOS = np.arange(2, 31) / 10
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    case: Portfolio
+    case: PortfolioScenario
     year: ProfileYear
     supply: Supply
     merged: Callable[[], Steps]
@@ -46,7 +46,7 @@ class Problem:
         return supply.pv_cost * pv_kwh + supply.buy * import_kwh - earned
 
 
-def prepare(case: Portfolio, inputs: Inputs) -> Problem:
+def prepare(case: PortfolioScenario, inputs: Inputs) -> Problem:
     names, own = case.candidates, own_loads(case.candidates, case.own_profiles, "profiles")
     year, per_kwp = case.solar_year(own, inputs)
     key = (year, names, tuple(own.items()), case.hours)
@@ -72,11 +72,11 @@ def prepare(case: Portfolio, inputs: Inputs) -> Problem:
     return Problem(case, year, supply, merged, kwh_per_kwp)
 
 
-def build_network(case: Portfolio, inputs: Inputs) -> "pypsa.Network":
+def build_network(case: PortfolioScenario, inputs: Inputs) -> "pypsa.Network":
     return portfolio.build(prepare(case, inputs).supply)
 
 
-def solve(case: Portfolio, inputs: Inputs, many: bool) -> Outcome:
+def solve(case: PortfolioScenario, inputs: Inputs, many: bool) -> Outcome:
     problem = prepare(case, inputs)
     supply = problem.supply
     if case.engine == "highs":
@@ -95,7 +95,7 @@ def solve(case: Portfolio, inputs: Inputs, many: bool) -> Outcome:
     return _outcome(problem, shares, *flows, "kernel", time.perf_counter() - start, holding)
 
 
-def evaluate(case: Portfolio, inputs: Inputs, network: "pypsa.Network") -> Outcome:
+def evaluate(case: PortfolioScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
     problem = prepare(case, inputs)
     require_solved(network, problem.year.axis)
     found = portfolio.read(network, problem.supply)

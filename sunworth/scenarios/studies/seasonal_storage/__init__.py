@@ -5,7 +5,7 @@ from sunworth.analysis.seasonal_report import sections
 from sunworth.scenarios.profiled import CALENDAR_COLUMN
 from sunworth.scenarios.studies.seasonal_storage import solving
 from sunworth.scenarios.studies.seasonal_storage.problem import prepare
-from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorage
+from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorageScenario
 from sunworth.scenarios.study import Study
 
 _COLUMNS = CALENDAR_COLUMN | {
@@ -30,7 +30,7 @@ _COLUMNS = CALENDAR_COLUMN | {
 
 STUDY = Study(
     title="Seasonal storage for PV alone",
-    scenario=SeasonalStorage,
+    scenario=SeasonalStorageScenario,
     columns=_COLUMNS.__getitem__,
     check=prepare,
     solve=solving.solve,

@@ -14,14 +14,14 @@ from sunworth.dispatch.seasonal import Island, Ratios, reserve_levels
 from sunworth.errors import InputError
 from sunworth.networks.seasonal import Plant
 from sunworth.scenarios.profiled import own_loads
-from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorage
+from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorageScenario
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    case: SeasonalStorage
+    case: SeasonalStorageScenario
     inputs: Inputs
     year: ProfileYear
     island: Island
@@ -51,7 +51,7 @@ class Problem:
         )
 
 
-def prepare(case: SeasonalStorage, inputs: Inputs) -> Problem:
+def prepare(case: SeasonalStorageScenario, inputs: Inputs) -> Problem:
     own = own_loads(case.portfolio, case.own_profiles, "portfolio")
     year, per_kwp = case.solar_year(own, inputs)
     losses = case.storage.charge_efficiency, case.storage.discharge_efficiency

@@ -48,7 +48,7 @@ class Formulas(Component):
         return tuple(sorted(set(pv_ratios)))
 
 
-class SeasonalStorage(ProfileScenario):
+class SeasonalStorageScenario(ProfileScenario):
     """The least store with which PV alone serves a portfolio all year."""
 
     study: Literal["seasonal_storage"] = "seasonal_storage"

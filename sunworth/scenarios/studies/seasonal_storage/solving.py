@@ -15,18 +15,18 @@ from sunworth.networks.solve import optimize, require_solved
 from sunworth.scenarios.profiled import series
 from sunworth.scenarios.studies.seasonal_storage import trade_off
 from sunworth.scenarios.studies.seasonal_storage.problem import Problem, prepare
-from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorage
+from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorageScenario
 from sunworth.scenarios.study import Outcome
 
 if TYPE_CHECKING:
     import pypsa
 
 
-def build_network(case: SeasonalStorage, inputs: Inputs) -> "pypsa.Network":
+def build_network(case: SeasonalStorageScenario, inputs: Inputs) -> "pypsa.Network":
     return seasonal.build(prepare(case, inputs).plant())
 
 
-def solve(case: SeasonalStorage, inputs: Inputs, many: bool) -> Outcome:
+def solve(case: SeasonalStorageScenario, inputs: Inputs, many: bool) -> Outcome:
     problem = prepare(case, inputs)
     if case.engine == "highs":
         import pypsa  # noqa: F401  (not part of the solve time)
@@ -55,7 +55,7 @@ def solve(case: SeasonalStorage, inputs: Inputs, many: bool) -> Outcome:
     return _outcome(problem, ratios, operation, "kernel", seconds, holding)
 
 
-def evaluate(case: SeasonalStorage, inputs: Inputs, network: "pypsa.Network") -> Outcome:
+def evaluate(case: SeasonalStorageScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
     problem = prepare(case, inputs)
     require_solved(network, problem.year.axis)
     return _read(problem, network, 0.0)

@@ -4,7 +4,7 @@ from sunworth.analysis.columns import Column
 from sunworth.analysis.self_consumption_report import sections
 from sunworth.scenarios.profiled import CALENDAR_COLUMN
 from sunworth.scenarios.studies.self_consumption import solving
-from sunworth.scenarios.studies.self_consumption.schema import SelfConsumption
+from sunworth.scenarios.studies.self_consumption.schema import SelfConsumptionScenario
 from sunworth.scenarios.study import Study
 
 _COLUMNS = CALENDAR_COLUMN | {
@@ -22,7 +22,7 @@ _COLUMNS = CALENDAR_COLUMN | {
 
 STUDY = Study(
     title="The cheapest PV size without storage",
-    scenario=SelfConsumption,
+    scenario=SelfConsumptionScenario,
     columns=_COLUMNS.__getitem__,
     check=solving.prepare,
     solve=solving.solve,

@@ -29,7 +29,7 @@ class Lifetime(Component):
     """Yearly growth of the feed-in pay."""
 
 
-class SelfConsumption(ProfileScenario):
+class SelfConsumptionScenario(ProfileScenario):
     """The cheapest PV size without storage, at prices averaged over the plant's life."""
 
     study: Literal["self_consumption"] = "self_consumption"

@@ -18,7 +18,7 @@ from sunworth.errors import InputError
 from sunworth.networks import household
 from sunworth.networks.solve import require_solved
 from sunworth.scenarios.profiled import series
-from sunworth.scenarios.studies.self_consumption.schema import SelfConsumption
+from sunworth.scenarios.studies.self_consumption.schema import SelfConsumptionScenario
 from sunworth.scenarios.study import Outcome
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Problem:
         return 1 - cost_eur / (self.buy * self.kwh(self.load_kw))
 
 
-def prepare(case: SelfConsumption, inputs: Inputs) -> Problem:
+def prepare(case: SelfConsumptionScenario, inputs: Inputs) -> Problem:
     finance, lcoe = case.finance, case.pv.lcoe_eur_per_kwh
     buy = mean_price(case.tariff.buy.eur_per_kwh, finance.buy_price_growth, finance.years)
     sell = mean_price(case.tariff.sell.eur_per_kwh, finance.sell_price_growth, finance.years)
@@ -88,11 +88,11 @@ def prepare(case: SelfConsumption, inputs: Inputs) -> Problem:
     return Problem(year, load_kw, pv_kw_per_kwp, case.pv.max_kwp, lcoe, buy, sell)
 
 
-def build_network(case: SelfConsumption, inputs: Inputs) -> "pypsa.Network":
+def build_network(case: SelfConsumptionScenario, inputs: Inputs) -> "pypsa.Network":
     return _network(prepare(case, inputs))
 
 
-def solve(case: SelfConsumption, inputs: Inputs, many: bool) -> Outcome:
+def solve(case: SelfConsumptionScenario, inputs: Inputs, many: bool) -> Outcome:
     problem = prepare(case, inputs)
     if case.engine == "highs":
         from sunworth.networks import household_model
@@ -116,7 +116,7 @@ def solve(case: SelfConsumption, inputs: Inputs, many: bool) -> Outcome:
     return _outcome(problem, kwp, schedule, "kernel", time.perf_counter() - start, holding)
 
 
-def evaluate(case: SelfConsumption, inputs: Inputs, network: "pypsa.Network") -> Outcome:
+def evaluate(case: SelfConsumptionScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
     problem = prepare(case, inputs)
     require_solved(network, problem.year.axis)
     return _read(problem, network, 0.0)

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from sunworth.components.base import Efficiency, NonNegative, Positive
-from sunworth.components.system import System
+from sunworth.components.base import NonNegative, Positive
+from sunworth.components.system import GridBattery, System
 from sunworth.scenarios.schema import Scenario
 
 
@@ -18,11 +18,5 @@ class SolarShareScenario(Scenario):
     """Scales demand to this much in a year."""
     pv_gw: NonNegative
     """All installed PV."""
-    storage_gwh: NonNegative = 0
-    """Usable content of all storage. It starts empty."""
-    storage_gw: Positive | None = None
-    """Limit on charging and discharging. Left out, there is none."""
-    charge_efficiency: Efficiency = 1
-    """Stored over drawn energy."""
-    discharge_efficiency: Efficiency = 1
-    """Delivered over stored energy."""
+    grid_battery: GridBattery = GridBattery(usable_gwh=0)
+    """All storage, which starts empty."""

@@ -19,7 +19,7 @@ from sunworth.networks.solve import quiet, require_solved
 from sunworth.scenarios.studies.market.schema import SystemScenario
 from sunworth.scenarios.studies.market.system import described, per_unit, power_system
 from sunworth.scenarios.studies.solar_share.schema import SolarShareScenario
-from sunworth.scenarios.study import Outcome
+from sunworth.scenarios.study import HIGHS_UP_TO_STEPS, Outcome
 
 if TYPE_CHECKING:
     import pypsa
@@ -29,7 +29,6 @@ COLUMNS = {
     "pv_twh": Column("PV output", "TWh", headline=True),
     "curtailed_share": Column("Curtailed share of PV", "1", ".1%", headline=True),
 }
-_HIGHS_UP_TO_STEPS = 40_000
 
 
 def country(case: SolarShareScenario, inputs: Inputs) -> tuple[TimeAxis, Home]:
@@ -38,9 +37,10 @@ def country(case: SolarShareScenario, inputs: Inputs) -> tuple[TimeAxis, Home]:
     market = SystemScenario(study=case.study, **keys)
     axis, demand_gw, pv = inputs.memo(("solar_share", market), lambda: _series(market, inputs))
     pv_gw = case.pv_gw * pv
-    power_gw = case.storage_gw or float(max(demand_gw.max(), pv_gw.max()))
-    efficiencies = case.charge_efficiency, case.discharge_efficiency
-    storage = Storage(case.storage_gwh, power_gw, power_gw, *efficiencies)
+    battery = case.grid_battery
+    power_gw = battery.rating_gw(axis.step_hours)
+    efficiencies = battery.charge_efficiency, battery.discharge_efficiency
+    storage = Storage(battery.usable_gwh, power_gw, power_gw, *efficiencies)
     prices = np.ones(axis.size), np.zeros(axis.size)
     return axis, Home(axis.step_hours, demand_gw, pv_gw, *prices, storage, export_limit_kw=0)
 
@@ -62,7 +62,7 @@ def build_network(case: SolarShareScenario, inputs: Inputs) -> "pypsa.Network":
 
 def solve(case: SolarShareScenario, inputs: Inputs, many: bool) -> Outcome:
     axis, home = country(case, inputs)
-    small = not many and axis.size <= _HIGHS_UP_TO_STEPS
+    small = not many and axis.size <= HIGHS_UP_TO_STEPS
     if case.engine == "highs" or (case.engine == "auto" and small):
         from sunworth.networks.household_model import solve as solve_network
 
