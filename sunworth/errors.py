@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 
 class Fault(NamedTuple):
@@ -37,6 +37,9 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """The solver found no optimum, so there is no result."""
+
+    result: Any = None
+    """Where only some cases of a sweep failed, the Result that holds the others."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -4,14 +4,17 @@ import json
 import math
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from sunworth import notes
 from sunworth.cli import terminal
-from sunworth.errors import InputError
+from sunworth.errors import InputError, SolveError
 from sunworth.scenarios import catalogue
+
+if TYPE_CHECKING:
+    from sunworth.scenarios.result import Result
 
 
 def examples() -> None:
@@ -48,27 +51,49 @@ def run(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
     pdf: Annotated[bool, Option("--pdf", help="Also save a household's summary.pdf.")] = False,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Solve a sweep on N local processes.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="URL", help="Solve a sweep on an existing Dask cluster.")
+    ] = None,
 ) -> None:
-    """Solve a scenario and show its summary."""
-    from sunworth.analysis import tables
+    """Solve a scenario and show its summary. With --out, a broken sweep goes on when run again."""
     from sunworth.scenarios import runner, storage
-    from sunworth.scenarios.source import Source
-    from sunworth.scenarios.study import pdf_writer
 
     overrides = dict(map(_setting, settings or []))
-    if out:
-        storage.check_writable(out)
-    if pdf and not out:
-        raise InputError("--pdf needs a folder to write to. Add --out DIR.")
-    if pdf:
-        pdf_writer(Source.of(scenario, overrides).study)
-    with terminal.stdout_reserved(), notes.collect() as made:
-        with terminal.progress_bar("Solving") as advance:
-            result = runner.run(scenario, overrides=overrides, progress=advance)
-        terminal.print_notes(made)
-        if out:
-            with terminal.progress_bar("Writing"):
-                result.save(out, pdf=pdf)
+    try:
+        with (
+            terminal.stdout_reserved(),
+            terminal.remarks_shown(),
+            notes.collect() as made,
+            terminal.progress_bar("Solving") as advance,
+        ):
+            result = runner.run(
+                scenario,
+                overrides=overrides,
+                out=out,
+                pdf=pdf,
+                workers=workers,
+                scheduler=scheduler,
+                progress=advance,
+            )
+    except SolveError as error:
+        if error.result is not None:
+            _show(error.result, made, as_json, out)
+        raise
+    except KeyboardInterrupt:
+        can_go_on = out and (out / storage.JOURNAL).exists()
+        hint = " The same command goes on from the finished cases." if can_go_on else ""
+        print(f"Interrupted.{hint}", file=sys.stderr)
+        raise
+    _show(result, made, as_json, out)
+
+
+def _show(result: "Result", made: list[notes.Note], as_json: bool, out: Path | None) -> None:
+    from sunworth.analysis import tables
+
+    terminal.print_notes(made)
     if as_json:
         rows = result.summary.to_dict("records")
         print(json.dumps([{k: _or_null(v) for k, v in row.items()} for row in rows], indent=2))

@@ -1,5 +1,6 @@
 """Tables on standard output; progress and notes on standard error."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -67,6 +68,26 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+class _Remarks(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # A progress bar stands in for sys.stderr while it runs, so look it up each time.
+        print(record.getMessage(), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def remarks_shown() -> Iterator[None]:
+    """Print what the library logs about the run itself, such as a lost worker."""
+    logger, handler = logging.getLogger("sunworth"), _Remarks()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """A run's input files: read once, checksummed, and portable to workers that cannot see them."""
 
 import hashlib
+import os
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from pathlib import Path
@@ -15,6 +16,7 @@ T = TypeVar("T")
 
 MAX_FILE_BYTES = 2 * 1024**3
 _MEMO_ENTRIES = 128
+_BUNDLED = Path(__file__).parent
 
 
 class InMemory:
@@ -42,7 +44,8 @@ class Inputs:
     """File contents, and whatever is derived from them, shared by all cases of a run."""
 
     def __init__(self) -> None:
-        self._contents: dict[Path, bytes] = {}
+        self._contents: dict[str, bytes] = {}
+        self._bundled = _BUNDLED
         self._memo: OrderedDict[Hashable, tuple[Any, list[notes.Note]]] = OrderedDict()
         self.checksums: dict[str, str] = {}
 
@@ -58,17 +61,26 @@ class Inputs:
 
     def content(self, path: Path, key: str = "") -> bytes:
         """The bytes of a file, as they were when first asked for."""
-        if path not in self._contents:
+        name = self._name(path)
+        if name not in self._contents:
             try:
                 if path.stat().st_size > MAX_FILE_BYTES:
                     limit = f"{MAX_FILE_BYTES / 1024**3:g} GiB"
                     raise InputError(f"{path} is larger than {limit}. Cut it down.", key)
-                self._contents[path] = path.read_bytes()
+                self._contents[name] = path.read_bytes()
             except OSError as error:
                 mend = "Paths are relative to the scenario file."
                 raise InputError(f"cannot read {path}: {error.strerror}. {mend}", key) from None
-            self.checksums[str(path)] = hashlib.sha256(self._contents[path]).hexdigest()
-        return self._contents[path]
+            self.checksums[name] = hashlib.sha256(self._contents[name]).hexdigest()
+        return self._contents[name]
+
+    def _name(self, path: Path) -> str:
+        """A bundled file has one name, wherever this machine or a worker has the package."""
+        name = str(path)
+        for folder in (self._bundled, _BUNDLED):
+            if name.startswith(f"{folder}{os.sep}"):
+                return f"sunworth/data/{path.relative_to(folder).as_posix()}"
+        return name
 
     def memo(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`compute()`, once per key, with its notes. Callers must not change the value."""

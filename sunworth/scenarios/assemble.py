@@ -1,13 +1,13 @@
 """Joining solved cases into one Dataset, with a dimension per swept key."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sunworth.analysis.columns import Column
+from sunworth.scenarios.batch import Solved
 from sunworth.scenarios.study import Study
 from sunworth.scenarios.sweep import Grid
 
@@ -31,14 +31,6 @@ _UNIT_SUFFIXES = {
 } | {unit.lower(): unit for unit in ("kWp", "kWh", "kW", "MWh", "MW", "GWh", "GW", "TWh", "EUR")}
 
 
-@dataclass(frozen=True)
-class Solved:
-    """What is kept of one case."""
-
-    summary: Mapping[str, float | str]
-    details: xr.Dataset | None
-
-
 def assemble(grid: Grid, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
     """`cases` come in the order of `grid.positions()`."""
     dims = [dimension.name for dimension in grid.dimensions]
@@ -50,6 +42,10 @@ def assemble(grid: Grid, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
     for name in columns:
         values = _stacked([case.summary.get(name) for case in cases]).reshape(grid.shape)
         dataset[name] = dims, values, (_COMMON.get(name) or study.columns(name)).attrs
+    if any(case.error for case in cases):
+        errors = np.array([case.error for case in cases], dtype=object).reshape(grid.shape)
+        dataset["error"] = dims, errors, Column("Error", "1").attrs
+        columns.append("error")
     dataset.attrs["summary_columns"] = " ".join(columns)
 
     kept = [case.details for case in cases if case.details is not None]

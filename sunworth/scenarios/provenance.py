@@ -1,8 +1,10 @@
 """The attributes that say where a result came from."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,17 +18,34 @@ from sunworth.scenarios.schema import Scenario
 from sunworth.scenarios.storage import FORMAT_VERSION
 from sunworth.scenarios.sweep import Grid
 
-_LIBRARIES = ("sunworth", "pypsa", "linopy", "highspy", "pvlib", "numpy", "pandas", "xarray")
+_LIBRARIES = (
+    *("sunworth", "pypsa", "linopy", "highspy", "pvlib", "numpy", "pandas", "xarray"),
+    *("scipy", "numba", "demandlib", "holidays"),
+)
+_SCALARS = frozenset({type(None), bool, int, float, str})
 
 
 def files_in(value: Any, key: str = "") -> Iterator[tuple[str, Path | InMemory]]:
     """Every file that a scenario names, with its dotted key."""
     if isinstance(value, Path | InMemory):
-        yield key, value
-    elif isinstance(value, BaseModel | dict | tuple | list):
-        is_sequence = isinstance(value, tuple | list)
-        for name, item in enumerate(value) if is_sequence else dict(value).items():
-            yield from files_in(item, f"{key}.{name}".lstrip("."))
+        yield key.removeprefix("."), value
+    elif isinstance(value, dict | tuple | list | BaseModel):
+        parts = vars(value) if isinstance(value, BaseModel) else value
+        for name, item in parts.items() if isinstance(parts, dict) else enumerate(parts):
+            if type(item) not in _SCALARS:
+                yield from files_in(item, f"{key}.{name}")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of the libraries that the numbers depend on."""
+    return {name: version(name) for name in _LIBRARIES}
+
+
+def run_key(grid: Grid, inputs: Inputs) -> str:
+    """Equal for two runs only if their settings, input files and library versions are."""
+    facts = [grid.source.data, inputs.checksums, versions()]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
 def attributes(grid: Grid, first: Scenario, inputs: Inputs, notes: Sequence[Note]) -> dict:
@@ -39,8 +58,8 @@ def attributes(grid: Grid, first: Scenario, inputs: Inputs, notes: Sequence[Note
         "study": first.study,
         "timezone": first.timezone,
         "scenario": _json(_resolved(grid)),
-        "input_checksums": _json(inputs.checksums),
-        "versions": _json({name: version(name) for name in _LIBRARIES}),
+        "input_checksums": _json(dict(sorted(inputs.checksums.items()))),
+        "versions": _json(versions()),
         "notes": _json([note._asdict() for note in notes]),
     }
 

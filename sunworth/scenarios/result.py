@@ -67,6 +67,10 @@ class Result:
 
         `pdf` adds `summary.pdf`, for the studies that have one.
         """
+        with storage.locked(Path(folder)):
+            storage.write_folder(Path(folder), self._writers(pdf))
+
+    def _writers(self, pdf: bool) -> dict[str, storage.Writer]:
         from sunworth.analysis.report import write_report
 
         writers: dict[str, storage.Writer] = {
@@ -78,7 +82,7 @@ class Result:
             writers[storage.NETWORK] = partial(storage.write_network, self.network)
         if pdf:
             writers[storage.PDF] = self._write_pdf
-        storage.write_folder(Path(folder), writers)
+        return writers
 
     def _write_pdf(self, path: Path) -> None:
         from sunworth.analysis.style import styled

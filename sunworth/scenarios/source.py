@@ -16,7 +16,10 @@ from sunworth.scenarios import yamlfile
 from sunworth.scenarios.catalogue import example_path, examples
 from sunworth.scenarios.faults import explain
 from sunworth.scenarios.schema import Scenario
+from sunworth.scenarios.shorthand import spelled_out
 from sunworth.scenarios.study import Study, get_study, study_names
+
+MAX_CASES = 1_000_000
 
 ScenarioLike = str | Path | Mapping[str, Any] | Scenario
 
@@ -40,10 +43,9 @@ class Source:
             path = _find(scenario)
             data, lines = yamlfile.read(path, str(scenario))
             source = cls(data, path.parent.absolute(), str(scenario), lines)
-        data = source.data
         for key, value in (overrides or {}).items():
-            data = _overridden(data, key, plain(value))
-        return replace(source, data=data, overridden=tuple(overrides or ()))
+            source = replace(source, data=source._overridden(key, plain(value)))
+        return replace(source, overridden=tuple(overrides or ()))
 
     @property
     def study(self) -> Study:
@@ -56,6 +58,35 @@ class Source:
             return model.model_validate(data, context={"folder": self.folder})
         except ValidationError as error:
             raise InputError.of(explain(error, model, data)) from None
+
+    def with_key(self, data: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+        """`data` with a dotted key set, sharing all that is unchanged. A number indexes a list."""
+
+        def changed(node: Any, parts: list[str], done: str) -> Any:
+            if not parts:
+                return value
+            part, below = parts[0], f"{done}.{parts[0]}".lstrip(".")
+            if isinstance(node, list) and part.isdecimal() and int(part) < len(node):
+                at = int(part)
+                return [*node[:at], changed(node[at], parts[1:], below), *node[at + 1 :]]
+            if node is not None and not isinstance(node, dict):
+                node = spelled_out(self.study.scenario, done, node, self.folder)
+                if node is None:
+                    raise InputError(f"{done} has no part {part}. Set {done} as a whole.", key)
+            node = node or {}
+            return node | {part: changed(node.get(part), parts[1:], below)}
+
+        return changed(data, key.split("."), "")
+
+    def _overridden(self, key: str, value: Any) -> dict[str, Any]:
+        """Setting a swept key takes it out of the sweep, which would otherwise undo the change."""
+        data, sweep = self.data, self.data.get("sweep") or {}
+        if not isinstance(sweep, dict):
+            return self.with_key(data, key, value)
+        if key.startswith("sweep."):
+            return data | {"sweep": sweep | {key.removeprefix("sweep."): value}}
+        rest = {name: values for name, values in sweep.items() if name != key}
+        return self.with_key(data | {"sweep": rest}, key, value)
 
     @contextmanager
     def locating(self) -> Iterator[None]:
@@ -97,35 +128,9 @@ def plain(value: Any) -> Any:
         return InMemory(value)
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, range) and value[MAX_CASES:]:
+        # Too long for any sweep, which refuses it without listing it.
+        return value
     if isinstance(value, list | tuple | range | np.ndarray):
         return [plain(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
-
-
-def _overridden(data: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
-    """Setting a swept key takes it out of the sweep, which would otherwise undo the change."""
-    sweep = data.get("sweep") or {}
-    if not isinstance(sweep, dict):
-        return with_key(data, key, value)
-    if key.startswith("sweep."):
-        return data | {"sweep": sweep | {key.removeprefix("sweep."): value}}
-    rest = {name: values for name, values in sweep.items() if name != key}
-    return with_key(data | {"sweep": rest}, key, value)
-
-
-def with_key(data: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
-    """`data` with a dotted key set, sharing all that is unchanged. A number indexes a list."""
-
-    def changed(node: Any, parts: list[str], done: str) -> Any:
-        if not parts:
-            return value
-        part, below = parts[0], f"{done}.{parts[0]}".lstrip(".")
-        if isinstance(node, list) and part.isdecimal() and int(part) < len(node):
-            at = int(part)
-            return [*node[:at], changed(node[at], parts[1:], below), *node[at + 1 :]]
-        if node is None or isinstance(node, dict):
-            node = node or {}
-            return node | {part: changed(node.get(part), parts[1:], below)}
-        raise InputError(f"{done} has no part {part}. Set {done} as a whole.", key)
-
-    return changed(data, key.split("."), "")

@@ -1,16 +1,18 @@
 """Writing a result's files so that a folder never holds half of one, and reading them back."""
 
 import os
+import shutil
 import signal
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
+from filelock import FileLock, Timeout
 
 from sunworth.errors import InputError
 from sunworth.networks.solve import quiet
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 RESULTS, NETWORK, PDF = "results.nc", "network.nc", "summary.pdf"
+JOURNAL, _LOCK, _ASIDE = ".finished-cases", ".lock", ".writing-"
 
 Writer = Callable[[Path], object]
 
@@ -31,22 +34,53 @@ def check_writable(folder: Path) -> None:
         raise InputError(f"cannot write to {folder}: {existing} is not a writable folder.")
 
 
-def write_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
-    """Write all files aside, then move them in. Files that are not a result's stay."""
-    check_writable(folder)
+@contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Report a full disk and the like without a traceback."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-            for name, write in writers.items():
-                write(Path(aside, name))
-            with _uninterrupted():
-                # An earlier run's files must never stand beside the new results.
-                for name in (NETWORK, PDF):
-                    (folder / name).unlink(missing_ok=True)
-                for name in writers:
-                    Path(aside, name).replace(folder / name)
+        yield
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror or error}.") from None
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Have the folder to oneself. The system frees the lock if the process is killed."""
+    check_writable(folder)
+    is_new = not folder.exists()
+    lock = FileLock(folder / _LOCK, blocking=False)
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            mend = "Wait for it to end, or choose another folder."
+            raise InputError(f"another run is writing to {folder}. {mend}") from None
+    try:
+        for left_by_a_kill in folder.glob(f"{_ASIDE}*"):
+            shutil.rmtree(left_by_a_kill, ignore_errors=True)
+        yield
+    finally:
+        # Removed while it is held, so that it is never another run's lock that goes.
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
+        lock.release()
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def write_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
+    """Write all files aside, then move them into the locked folder. Other files stay."""
+    with writing_to(folder), tempfile.TemporaryDirectory(prefix=_ASIDE, dir=folder) as aside:
+        for name, write in writers.items():
+            write(Path(aside, name))
+        with _uninterrupted():
+            # An earlier run's files must never stand beside the new results.
+            for name in (NETWORK, PDF):
+                (folder / name).unlink(missing_ok=True)
+            for name in writers:
+                Path(aside, name).replace(folder / name)
 
 
 @contextmanager

@@ -4,14 +4,16 @@ import itertools
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self, cast
 
+from sunworth.components.base import Component
 from sunworth.errors import InputError
 from sunworth.scenarios.schema import Scenario
-from sunworth.scenarios.source import Source, with_key
+from sunworth.scenarios.source import MAX_CASES, Source
 
-MAX_CASES = 1_000_000
+_MOST_PARTS = 10_000
 _FIXED_KEYS = ("study", "sweep", "variants", "keep")
 
 Label = float | str | bool
@@ -29,11 +31,21 @@ class Dimension:
 class Grid:
     source: Source
     dimensions: list[Dimension]
+    _parts: dict[tuple[Any, ...], Component] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+    """Validated components, by top-level key and position on the dimensions that change it."""
 
     @classmethod
     def of(cls, source: Source) -> Self:
         given = {key: source.data.get(key) or {} for key in ("sweep", "variants")}
         frame = source.validate({"study": "", **given}, Scenario)
+        counts = {key: _count(key, values) for key, values in frame.sweep.items()}
+        count = math.prod(counts.values()) * (len(frame.variants) or 1)
+        if count > MAX_CASES:
+            place = next((f"sweep.{key}" for key in counts if counts[key] > MAX_CASES), "sweep")
+            mend = "Use fewer values, or split the sweep."
+            raise InputError(f"has {count:,} cases; the limit is {MAX_CASES:,}. {mend}", place)
         dimensions = []
         if frame.variants:
             dimensions.append(Dimension("variant", [*frame.variants], [*frame.variants.values()]))
@@ -42,11 +54,9 @@ class Grid:
             for key in {key for change in dimension.changes for key in change}:
                 if key.partition(".")[0] in _FIXED_KEYS:
                     raise InputError("is the same for all cases and cannot be varied.", key)
-        grid = cls(source, dimensions)
-        _refuse_too_many(len(grid), "sweep")
-        return grid
+        return cls(source, dimensions)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(dimension.labels) for dimension in self.dimensions)
 
@@ -55,6 +65,14 @@ class Grid:
 
     def positions(self) -> Iterator[tuple[int, ...]]:
         return itertools.product(*map(range, self.shape))
+
+    def position(self, number: int) -> tuple[int, ...]:
+        """The position that `positions` yields as its `number`th, counting from 0."""
+        backwards = []
+        for size in reversed(self.shape):
+            number, at = divmod(number, size)
+            backwards.append(at)
+        return tuple(reversed(backwards))
 
     def labels(self, position: tuple[int, ...]) -> dict[str, Label]:
         return {d.name: d.labels[at] for d, at in zip(self.dimensions, position, strict=True)}
@@ -67,33 +85,57 @@ class Grid:
                 raise InputError("is both swept and set by a variant. Keep one of the two.", key)
             changes |= dimension.changes[at]
         data: dict[str, Any] = self.source.data | {"sweep": {}, "variants": {}}
+        # Cases share most of their components, so each is validated once and then passed whole.
+        places = {key: (key, *[position[at] for at in on]) for key, on in self._changed_on.items()}
+        known = {key: self._parts[place] for key, place in places.items() if place in self._parts}
         # Outer keys go first, so that they cannot overwrite the keys below them.
         for key in sorted(changes, key=lambda key: key.count(".")):
-            data = with_key(data, key, changes[key])
-        return self.source.validate(data, self.source.study.scenario)
+            if key.partition(".")[0] not in known:
+                data = self.source.with_key(data, key, changes[key])
+        case = self.source.validate(data | known, self.source.study.scenario)
+        for key in (places.keys() & data.keys()) - known.keys():
+            part = getattr(case, key, None)
+            if isinstance(part, Component) and len(self._parts) < _MOST_PARTS:
+                self._parts[places[key]] = part
+        return case
+
+    @cached_property
+    def _changed_on(self) -> dict[str, list[int]]:
+        """For each top-level key, the dimensions that change something in it."""
+        found: dict[str, list[int]] = {key: [] for key in self.source.data}
+        for at, dimension in enumerate(self.dimensions):
+            for key in {key.partition(".")[0] for change in dimension.changes for key in change}:
+                found.setdefault(key, []).append(at)
+        return found
+
+
+def _is_range(values: Any) -> bool:
+    return isinstance(values, dict) and values.keys() == {"start", "stop", "step"}
+
+
+def _count(key: str, values: Any) -> int:
+    """How many values a key takes, found without listing them."""
+    if not values or not isinstance(values, list | dict | range):
+        forms = "a list, {start, stop, step}, or a mapping of labels to values"
+        raise InputError(f"needs the values to try: {forms}.", f"sweep.{key}")
+    if not _is_range(values):
+        return len(values)
+    start, stop, step = (cast(dict, values)[name] for name in ("start", "stop", "step"))
+    numbers = all(isinstance(x, int | float) and math.isfinite(x) for x in (start, stop, step))
+    if not numbers or step <= 0 or stop < start or (stop - start) / step > 1e300:
+        raise InputError("needs numbers with start ≤ stop and a step above 0.", f"sweep.{key}")
+    return math.floor((stop - start) / step * (1 + 1e-12)) + 1
 
 
 def _dimension(key: str, values: Any) -> Dimension:
-    place = f"sweep.{key}"
-    if isinstance(values, dict) and values.keys() == {"start", "stop", "step"}:
-        values = _range(place, **values)
-    if not values or not isinstance(values, list | dict):
-        forms = "a list, {start, stop, step}, or a mapping of labels to values"
-        raise InputError(f"needs the values to try: {forms}.", place)
+    if _is_range(values):
+        steps = range(_count(key, values))
+        values = [round(values["start"] + at * values["step"], 12) for at in steps]
     labels = _labels(list(values))
     if len(set(labels)) < len(labels):
-        raise InputError("lists a value twice. Remove one.", place)
+        raise InputError("lists a value twice. Remove one.", f"sweep.{key}")
     chosen = values.values() if isinstance(values, dict) else values
     return Dimension(key, labels, [{key: value} for value in chosen])
-
-
-def _range(place: str, start: Any, stop: Any, step: Any) -> list[float]:
-    numbers = all(isinstance(x, int | float) and math.isfinite(x) for x in (start, stop, step))
-    if not numbers or step <= 0 or stop < start:
-        raise InputError("needs numbers with start ≤ stop and a step above 0.", place)
-    count = math.floor((stop - start) / step * (1 + 1e-12)) + 1
-    _refuse_too_many(count, place)
-    return [round(start + index * step, 12) for index in range(count)]
 
 
 def _labels(values: list[Any]) -> list[Label]:
@@ -102,9 +144,3 @@ def _labels(values: list[Any]) -> list[Label]:
     if kinds <= {int, float} or kinds == {bool}:
         return values
     return [v if isinstance(v, str) else json.dumps(v, default=str) for v in values]
-
-
-def _refuse_too_many(count: int, key: str) -> None:
-    if count > MAX_CASES:
-        mend = "Use fewer values, or split the sweep."
-        raise InputError(f"has {count:,} cases; the limit is {MAX_CASES:,}. {mend}", key)

@@ -1,8 +1,11 @@
 import json
+import signal
 import subprocess
 import sys
 
 import pytest
+
+from sunworth.scenarios import storage
 
 
 @pytest.fixture
@@ -40,6 +43,30 @@ def test_a_failed_solve_exits_with_1_and_writes_no_result(cli, home, tmp_path):
     assert status == 1
     assert "the kettle is broken" in err
     assert not (tmp_path / "out" / "results.nc").exists()
+
+
+def test_a_failed_case_exits_with_1_and_the_rest_are_printed_and_saved(cli, home, tmp_path):
+    sweep = "sweep.kettle.power_kw=[broken, 2]"
+    status, out, err = cli("run", home, "--set", sweep, "--out", "out", "--json")
+    rows = [(row["bill_eur"], row["error"]) for row in json.loads(out)]
+    assert (status, rows) == (1, [(None, "the kettle is broken"), (12, "")])
+    assert "kettle.power_kw = broken: the kettle is broken" in err
+    for name in ("summary.csv", "report.html"):
+        assert "the kettle is broken" in (tmp_path / "out" / name).read_text()
+
+
+def test_ctrl_c_says_how_to_go_on(cli, home, monkeypatch):
+    command = ("run", home, "--set", "sweep.eur_per_kwh=[1, 2]", "--out", "out")
+    with monkeypatch.context() as patch:
+        patch.setattr(storage, "write_csv", lambda *_: signal.raise_signal(signal.SIGINT))
+        status, _, err = cli(*command)
+    assert (status, err) == (
+        130,
+        "Interrupted. The same command goes on from the finished cases.\n",
+    )
+    status, _, err = cli(*command)
+    assert status == 0
+    assert "Going on from 2 of 2 cases." in err
 
 
 def test_compare_shows_figures_and_only_the_inputs_that_differ(cli, home):

@@ -1,11 +1,14 @@
 """A study small enough to test the frame with: a kettle that is billed for a day."""
 
+import os
+import time
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sunworth import notes
 from sunworth.analysis.columns import Column
 from sunworth.analysis.section import Section
 from sunworth.analysis.style import new_figure
@@ -29,6 +32,8 @@ class Toy(Scenario):
     kettle: Kettle = Kettle()
     eur_per_kwh: NonNegative
     load: Series | None = None
+    boil_seconds: NonNegative = 0
+    mishap: Literal["none", "bug", "crash"] = "none"
 
 
 def load_kw(case, inputs):
@@ -60,6 +65,13 @@ def outcome(case, import_kw, network):
 def solve(case, inputs, many):
     if case.kettle.power_kw == "broken":
         raise SolveError("the kettle is broken")
+    if case.mishap == "bug":
+        raise ZeroDivisionError("no water")
+    if case.mishap == "crash":
+        os._exit(1)
+    if many:
+        notes.assume(f"A kWh costs {case.eur_per_kwh:g} EUR.")
+    time.sleep(case.boil_seconds)
 
     def solved():
         network = build_network(case, inputs)
