@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -19,23 +20,28 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 SYSTEMS = ("without_battery", "with_battery")
 _DAYS_JOINER = " to "
 
-Periods = dict[str, NDArray[np.intp]]
+
+class Periods(NamedTuple):
+    first_steps: NDArray[np.intp]
+    """Of each local day."""
+    days: dict[str, NDArray[np.bool_]]
+    """Which days belong to each period that the axis reaches."""
 
 
 @lru_cache(maxsize=4)
 def report_periods(axis: TimeAxis, chosen: tuple[Days, ...]) -> Periods:
-    """The steps of each period that the axis reaches, by its name."""
-    month = axis.local.month
-    day = axis.local.tz_localize(None).to_numpy().astype("datetime64[D]")
+    dates = axis.local.tz_localize(None).to_numpy().astype("datetime64[D]")
+    day, first_steps = np.unique(dates, return_index=True)
+    month = axis.local[first_steps].month
     masks = {
-        WHOLE: np.ones(axis.size, dtype=bool),
+        WHOLE: np.ones(len(day), dtype=bool),
         **{name: np.isin(month, months) for name, months in SEASONS.items()},
         **{name: month == number for number, name in enumerate(MONTHS, 1)},
     }
     for days in chosen or _days_of_each_season(day[0].item(), day[-1].item()):
         first, last = np.datetime64(days.start) + np.array([0, days.count - 1], "timedelta64[D]")
         masks[f"{first}{_DAYS_JOINER}{last}"] = (day >= first) & (day <= last)
-    return {name: np.flatnonzero(mask) for name, mask in masks.items() if mask.any()}
+    return Periods(first_steps, {name: mask for name, mask in masks.items() if mask.any()})
 
 
 def day_span(period: str) -> tuple[str, str] | None:
@@ -57,12 +63,14 @@ def _days_of_each_season(first: datetime.date, last: datetime.date) -> list[Days
 
 def balances(systems: Sequence[tuple[Home, Schedule]], periods: Periods) -> xr.Dataset:
     """`systems` are the home without its battery, and with it."""
-    sums = np.empty((len(periods), len(systems), len(Flows._fields) + 1))
+    sums = np.empty((len(periods.days), len(systems), len(Flows._fields) + 1))
     for at, (home, schedule) in enumerate(systems):
         bought = schedule.import_kw * home.buy_eur_per_kwh
         cost = bought - schedule.export_kw * home.sell_eur_per_kwh
-        rows = np.array([*flows(home, schedule), cost]) * home.step_hours
-        sums[:, at] = [rows[:, steps].sum(axis=1) for steps in periods.values()]
+        daily = [
+            np.add.reduceat(row, periods.first_steps) for row in (*flows(home, schedule), cost)
+        ]
+        sums[:, at] = np.array(list(periods.days.values())) @ np.transpose(daily) * home.step_hours
     totals = [[Totals(*system[:-1]) for system in period] for period in sums]
     dims = ("period", "system")
     shares = {
@@ -80,5 +88,5 @@ def balances(systems: Sequence[tuple[Home, Schedule]], periods: Periods) -> xr.D
             "balance_eur": (dims, sums[..., -1], cost_attrs),
             **shares,
         },
-        {"period": list(periods), "system": list(SYSTEMS), "flow": list(Flows._fields)},
+        {"period": list(periods.days), "system": list(SYSTEMS), "flow": list(Flows._fields)},
     )

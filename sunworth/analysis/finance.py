@@ -82,6 +82,7 @@ def battery_life_years(battery: Battery, cycles_per_year: float) -> float:
     return min(worn_out, battery.life_years or math.inf)
 
 
+@lru_cache
 def replacements(life_years: float, years: int, residual_value: bool = False) -> Floats:
     """How many lives end in each year of the project. One that ends with it is not renewed.
 
@@ -93,6 +94,7 @@ def replacements(life_years: float, years: int, residual_value: bool = False) ->
     renewed = np.diff(ended, prepend=0)
     if residual_value and ended[-1]:
         renewed[-1] -= ended[-1] + 1 - years / life_years
+    renewed.flags.writeable = False
     return renewed
 
 

@@ -21,9 +21,10 @@ from sunworth.data.reading import Reading
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.errors import InputError
 
+_NAMED_PRICES = ("bundled", "market")
 Spot = Annotated[
-    Annotated[Literal["bundled"], Tag("Bundled")] | Annotated[Series, Tag("Series")],
-    Discriminator(lambda v: "Bundled" if isinstance(v, str) and v == "bundled" else "Series"),
+    Annotated[Literal["bundled", "market"], Tag("Named")] | Annotated[Series, Tag("Series")],
+    Discriminator(lambda v: "Named" if isinstance(v, str) and v in _NAMED_PRICES else "Series"),
 ]
 _MOST_EUR_PER_KWH = 3
 
@@ -65,7 +66,8 @@ class SpotPrice(Price, WithPreset):
     """A price that may also follow the wholesale market."""
 
     spot: Spot | None = None
-    """Wholesale prices to add: a series, or `bundled` for the German day-ahead prices of 2018."""
+    """Wholesale prices to add: a series, or `bundled` for the German day-ahead prices of 2018.
+    In the `prosumer_market` study, `market` is the price that the study finds."""
     spot_factor: NonNegative = 1
     """Multiplies the wholesale price."""
 
@@ -202,6 +204,9 @@ class Tariff(Component):
             "sell.wholesale": wholesale,
         }
         for name, spot in given.items():
+            if spot == "market":
+                mend = "Give a price series, or `bundled`."
+                raise InputError(f"`market` is for prosumer_market alone. {mend}", f"{key}.{name}")
             if spot == "bundled":
                 notes.assume("Bundled spot prices are the German day-ahead prices of 2018 (SMARD).")
                 spot = Series(file=market.FOLDER / "hourly_2018.csv.gz", column="price_eur_per_mwh")

@@ -29,7 +29,8 @@ DAY_VARIABLES = ("stored_kwh", *(f"{name}_kw" for name in FLOW_LABELS))
 
 def day_flows(case: xr.Dataset, spans: Sequence[tuple[str, str]]) -> Figure:
     """One panel for each span of local dates, all on one scale."""
-    table = case[list(DAY_VARIABLES)].to_dataframe().set_axis(local_time(case))
+    columns = {name: case[name].to_numpy() for name in DAY_VARIABLES}
+    table = pd.DataFrame(columns, local_time(case), copy=False)
     step = table.index[1] - table.index[0] if len(table) > 1 else pd.Timedelta(hours=1)
     figure, axes = new_figure(len(spans), 1, 0.6 + 1.9 * len(spans), sharey=True, squeeze=False)
     legend: dict[str, Any] = {}

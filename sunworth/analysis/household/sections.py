@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from sunworth.analysis.balances import MONTHS, SEASONS, day_span
@@ -13,6 +14,7 @@ from sunworth.analysis.household import flow_plots, money_plots, tables
 from sunworth.analysis.section import Section, case_label, cases, swept
 
 _MOST_PANELS = 12
+_DAY = "%d\N{NO-BREAK SPACE}%b"
 _SIZE_KEYS = ("pv.kwp", "battery.usable_kwh")
 BALANCES = ("balance_kwh", "balance_eur", "balance_self_consumption", "balance_autarky")
 MAPS = ("map_self_consumption", "map_autarky")
@@ -39,7 +41,7 @@ def one_case(dataset: xr.Dataset, selection: dict[str, Any]) -> xr.Dataset:
     case = dataset.sel(selection, drop=True)
     for dim in ("time", "period"):
         along = [name for name in case.data_vars if dim in case[name].dims]
-        if along:
+        if along and case[along[0]].isnull().any():
             case = case.dropna(dim, how="all", subset=along)
     return case
 
@@ -47,7 +49,10 @@ def one_case(dataset: xr.Dataset, selection: dict[str, Any]) -> xr.Dataset:
 def sections(dataset: xr.Dataset) -> Iterator[Section]:
     if not cases(dataset):
         return
-    yield from _overview(dataset)
+    yield from _npv_table(dataset)
+    if swept(dataset):
+        yield from _npv_maps(dataset)
+    yield from _tariffs(dataset)
     selection = featured(dataset)
     case = one_case(dataset, selection)
     if selection:
@@ -55,6 +60,8 @@ def sections(dataset: xr.Dataset) -> Iterator[Section]:
         yield Section("case", "One case in detail", f"{text}{case_label(selection)}.")
     yield from _balances(case)
     yield from _sizes(case)
+    if not selection:
+        yield from _npv_maps(dataset)
     yield from _appraisal(case)
 
 
@@ -75,14 +82,19 @@ def _title(key: str, label: Any) -> str:
     return label if isinstance(label, str) else f"{key.rpartition('.')[2]} {shown(label, {})}"
 
 
-def _overview(dataset: xr.Dataset) -> Iterator[Section]:
-    npv_eur, dims = dataset["npv_eur"], swept(dataset)
-    maps = {}
-    if len(dims) == 2 and has(dataset, "npv_eur"):
-        text = "In EUR, against the status quo."
-        yield Section("npv_table", "NPV of each case", text, table=tables.npv_grid(npv_eur))
-        if set(dims) == set(_SIZE_KEYS) and all(dataset[d].dtype.kind in "if" for d in dims):
-            maps = {"": npv_eur.transpose(*_SIZE_KEYS)}
+def _npv_table(dataset: xr.Dataset) -> Iterator[Section]:
+    if len(swept(dataset)) == 2 and has(dataset, "npv_eur"):
+        table = tables.npv_grid(dataset["npv_eur"])
+        yield Section(
+            "npv_table", "NPV of each case", "In EUR, against the status quo.", table=table
+        )
+
+
+def _npv_maps(dataset: xr.Dataset) -> Iterator[Section]:
+    dims, maps = swept(dataset), {}
+    over_sizes = set(dims) == set(_SIZE_KEYS) and all(dataset[d].dtype.kind in "if" for d in dims)
+    if over_sizes and has(dataset, "npv_eur"):
+        maps = {"": dataset["npv_eur"].transpose(*_SIZE_KEYS)}
     if has(dataset, "map_npv_eur"):
         mapped = dataset["map_npv_eur"]
         maps = {title: mapped.sel(at) for title, at in _distinct(dataset, "map_npv_eur").items()}
@@ -90,6 +102,9 @@ def _overview(dataset: xr.Dataset) -> Iterator[Section]:
         text = "In thousands of EUR against the status quo. The best size is framed."
         figure = partial(money_plots.npv_maps, maps)
         yield Section("npv_map", "NPV over PV and battery size", text, figure)
+
+
+def _tariffs(dataset: xr.Dataset) -> Iterator[Section]:
     if has(dataset, "buy_eur_per_kwh", "load_kw"):
         series = dataset[["buy_eur_per_kwh", "load_kw"]]
         tariffs = {
@@ -123,7 +138,8 @@ def _balances(case: xr.Dataset) -> Iterator[Section]:
     drawn = has(case, *flow_plots.DAY_VARIABLES)
     text = "Above the axis is what serves the load, below it where other power goes. "
     figure = partial(flow_plots.day_flows, case, spans) if drawn else None
-    table = tables.period_balances(case, days)
+    labels = [" to ".join(pd.Timestamp(day).strftime(_DAY) for day in span) for span in spans]
+    table = tables.period_balances(case, days).set_axis(labels)
     yield Section(
         "days", "Flows over chosen days", (text if drawn else "") + reading, figure, table
     )

@@ -44,6 +44,7 @@ WATTS = series([1000, 0], "pv_w")
         ({"grid.feed_in_limit_kw_per_kwp": 60}, "write 0.6"),
         ({"tariff.buy.periods": [{"hours": "6-22"}]}, "periods.0.hours: .*06:00-22:00"),
         ({"tariff.buy.periods": [{"days": "mon"}], "tariff.holidays": "XX"}, "tariff.holidays"),
+        ({"tariff.buy.spot": "market"}, "tariff.buy.spot: .*prosumer_market"),
         ({"tariff.buy.vat": 19}, "tariff.buy.vat: .*write 0.19"),
         ({"tariff.sell.preset": "de_2025"}, "tariff.sell.wholesale: is missing"),
         ({"tariff.buy.eur_per_kwh": -0.1}, "engine: .*negative buy prices"),

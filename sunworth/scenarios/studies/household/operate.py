@@ -56,7 +56,7 @@ class Operator:
 
     def dispatch(self, home: Home, kwp: float) -> Dispatch:
         """A further year, size or comparison."""
-        _compile()
+        compile_kernels()
         if self.controller and home.storage.capacity_kwh > 0:
             on_highs = self.engine == "highs"
             self.controller.prepare(on_highs)
@@ -91,7 +91,7 @@ class Operator:
                 network = build_network(self.household.series.axis, home, kwp)
                 solve(network)
                 return Dispatch(home, read_schedule(network), "highs", network)
-        _compile()
+        compile_kernels()
         with self.timing():
             return Dispatch(home, battery.optimal(home), "kernel")
 
@@ -108,7 +108,7 @@ class Operator:
 
 
 @cache
-def _compile() -> None:
+def compile_kernels() -> None:
     """Compile the kernels, or load them from the cache, off the clock."""
     one = np.ones(1)
     home = Home(1, one, one, one, one, Storage(1, 1, 1))

@@ -17,6 +17,8 @@ from sunworth.components.tariff import Tariff
 from sunworth.errors import InputError
 from sunworth.scenarios.schema import Scenario
 
+Strategy = Literal["optimal", "early", "fixed_limit", "dynamic_limit"]
+
 
 class HouseholdScenario(Scenario):
     """One household with PV and a battery, under a tariff."""
@@ -37,7 +39,7 @@ class HouseholdScenario(Scenario):
     """Limits at the meter."""
     tariff: Tariff | None = None
     """Prices. By default an example: 0.30 EUR/kWh for import and 0.08 for export."""
-    strategy: Literal["optimal", "early", "fixed_limit", "dynamic_limit"] = "optimal"
+    strategy: Strategy = "optimal"
     """`optimal` aims at the least bill. `early` charges from any surplus and discharges into any
     deficit. `fixed_limit` keeps back room for the peak above the feed-in limit. `dynamic_limit`
     holds feed-in at the lowest level that still fills the battery."""
@@ -52,6 +54,11 @@ class HouseholdScenario(Scenario):
     def _check(self) -> Self:
         if self.report and self.report.maps and not (self.pv and self.battery):
             raise InputError("needs both pv and battery, whose sizes it varies.", "report.maps")
+        self.check_grant()
+        return self
+
+    def check_grant(self) -> None:
+        """Refuse a grant whose condition on the feed-in limit is not met."""
         grant = self.finance.grant if self.finance else None
         if grant and grant.feed_in_limit_kw_per_kwp is not None:
             limit = self.grid.feed_in_limit_kw_per_kwp if self.grid else None
@@ -61,7 +68,6 @@ class HouseholdScenario(Scenario):
                     f"{grant.feed_in_limit_kw_per_kwp:g}. Set it, or remove finance.grant.",
                     "grid.feed_in_limit_kw_per_kwp",
                 )
-        return self
 
     @property
     def kwp(self) -> float | Literal["optimize"]:

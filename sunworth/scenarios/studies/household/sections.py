@@ -1,19 +1,21 @@
 """The household's report and PDF summary. matplotlib is loaded only when one is written."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import xarray as xr
 
-from sunworth.analysis.section import Section
+from sunworth.analysis.section import Section, swept
 
 
 def sections(dataset: xr.Dataset) -> Iterator[Section]:
     from sunworth.analysis.feed_in_report import feed_in_sections
     from sunworth.analysis.household import sections as household
 
-    yield from feed_in_sections(dataset)
-    yield from household.sections(dataset)
+    parts = [feed_in_sections(dataset), household.sections(dataset)]
+    # A sweep opens with what compares its cases, and a single case with its own balances.
+    return chain(*(parts if swept(dataset) else reversed(parts)))
 
 
 def write_pdf(dataset: xr.Dataset, path: Path) -> None:

@@ -21,7 +21,8 @@ from sunworth.scenarios.studies.household.prepare import Household
 if TYPE_CHECKING:
     import pypsa
 
-_TOLERANCE = 5e-4
+# In kWp and kWh.
+_TOLERANCE = 2e-3
 _SCAN_POINTS = 9
 _INFEASIBLE_EUR = -1e12
 

@@ -53,7 +53,9 @@ def recommended_kwh(lifetime: Lifetime, kwp: float, maps: Maps) -> float:
 
 def size_maps(lifetime: Lifetime, kwp: float, maps: Maps) -> xr.Dataset:
     """The figures over both sizes, and over battery size at the case's own PV."""
-    lifetime, household = _quick(lifetime), lifetime.household
+    household = lifetime.household
+    # A fresh one, so that the maps do not depend on which case of a sweep asks first.
+    lifetime = Lifetime(_quick(lifetime).operator)
 
     def row(kwp: float) -> list[tuple[float, float, float]]:
         return [_figures(lifetime, kwp, kwh) for kwh in maps.battery_kwh]
