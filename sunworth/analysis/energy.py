@@ -119,16 +119,22 @@ def _peak_fee_eur(import_kw: Floats, eur_per_kw: float, axis: TimeAxis) -> float
 
 @njit(cache=True, inline="always")
 def _split(
-    home: Home, load: float, available: float, curtailed: float, charge: float, discharge: float
+    wiring: tuple[bool, float],
+    load: float,
+    available: float,
+    curtailed: float,
+    charge: float,
+    discharge: float,
 ) -> tuple[float, ...]:
     """One step's `Flows`. PV serves the load first, unless it is the battery's only source."""
+    grid_charging, inverter_kw = wiring
     pv = max(available - curtailed, 0.0)
-    reserved = min(charge, pv) * (not home.storage.grid_charging)
-    pv_to_load = min(pv - reserved, min(load, home.inverter_kw))
+    reserved = min(charge, pv) * (not grid_charging)
+    pv_to_load = min(pv - reserved, min(load, inverter_kw))
     pv_to_battery = min(charge, pv - pv_to_load)
     battery_to_load = min(discharge, load - pv_to_load)
     # What a shared inverter clips was never output, just as with an AC-coupled battery.
-    clipped = max(available - home.inverter_kw, 0.0)
+    clipped = max(available - inverter_kw, 0.0)
     return (
         pv_to_load,
         pv_to_battery,
@@ -149,24 +155,26 @@ def _denoised(power_kw: float) -> float:
 @njit(cache=True)
 def _flows(home: Home, schedule: Schedule) -> Floats:
     charge, discharge, _, _, curtailed, _ = schedule
+    wiring = (home.storage.grid_charging, home.inverter_kw)
     rows = np.empty((8, len(charge)))
     for t in range(len(charge)):
-        step = _split(home, home.load_kw[t], home.pv_kw[t], curtailed[t], charge[t], discharge[t])
+        step = _split(wiring, home.load_kw[t], home.pv_kw[t], curtailed[t], charge[t], discharge[t])
         for row, power_kw in enumerate(step):
             rows[row, t] = power_kw
     return rows
 
 
-# These flags let the sums run on vectors.
+# These flags, and passing no arrays to `_split`, let the sums run on vectors.
 @njit(cache=True, fastmath={"reassoc", "nnan", "nsz"})
 def _sums(home: Home, schedule: Schedule) -> list[float]:
     """`Totals` but for the peak fee, in one pass: a sweep pays for it in every case."""
     hours, load, pv, buy, sell = home[:5]
     charge, discharge, imported, exported, curtailed, stored = schedule
     full_kwh = _FULL * home.storage.capacity_kwh or math.inf
+    wiring = (home.storage.grid_charging, home.inverter_kw)
     a = b = c = d = e = f = g = h = bought = sold = full = 0.0
     for t in range(len(load)):
-        step = _split(home, load[t], pv[t], curtailed[t], charge[t], discharge[t])
+        step = _split(wiring, load[t], pv[t], curtailed[t], charge[t], discharge[t])
         a, b, c, d = a + step[0], b + step[1], c + step[2], d + step[3]
         e, f, g, h = e + step[4], f + step[5], g + step[6], h + step[7]
         bought += imported[t] * buy[t]
