@@ -2,13 +2,11 @@
 
 The bundled year 2018 with 70 GW added. The full programme is the same PyPSA network with a
 capacity variable for each of 117 orientations in each region, solved by HiGHS with its defaults.
-It is stopped at a time limit, so that ratio is a lower bound. A plain dispatch is
-`network.optimize(io_api="direct")` with the orientations given. Times are processor seconds;
-ours include reading, irradiance and metrics.
+Both sides of that ratio count building and solving the model, and no reading or irradiance. A
+plain dispatch is `network.optimize(io_api="direct")` with the orientations given. Times are
+processor seconds.
 """
 
-import multiprocessing
-import resource
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,10 +20,10 @@ from sunworth.networks.market import ADDED_PV, build_network
 from sunworth.networks.solve import optimize, quiet
 from sunworth.scenarios.studies.market.problem import Problem, problem_of
 from sunworth.scenarios.studies.market.schema import MarketScenario
+from sunworth.scenarios.studies.market.solve import solve
 
 CASE: dict[str, Any] = {"study": "market", "added_pv_gw": 70, "orientation": "system_optimal"}
-COARSE = CASE | {"azimuths": list(range(100, 261, 20))}
-LIMIT_OVER_OURS = 55
+COARSE = CASE | {"azimuths": np.linspace(90, 270, 9).tolist()}
 
 
 def full_programme(problem: Problem) -> Any:
@@ -55,24 +53,11 @@ def full_programme(problem: Problem) -> Any:
     return model
 
 
-def _solve_in_full(limit_seconds: int) -> None:
-    # HiGHS limits wall time, and does not look at the clock in every phase.
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    resource.setrlimit(resource.RLIMIT_CPU, (limit_seconds, limit_seconds + 1))
-    model = full_programme(problem_of(MarketScenario(**COARSE), Inputs()))
+def _full_cost_eur(problem: Problem) -> float:
+    model = full_programme(problem)
     with quiet():
         model.solve("highs", io_api="direct", log_to_console=False)
-
-
-def _full_seconds(limit_seconds: int) -> tuple[float, bool]:
-    """Processor seconds of the full programme in a process of its own, and whether it finished."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    process = multiprocessing.get_context("spawn").Process(
-        target=_solve_in_full, args=[limit_seconds]
-    )
-    process.start()
-    process.join()
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, process.exitcode == 0
+    return model.objective.value
 
 
 def _gap() -> float:
@@ -92,11 +77,11 @@ def run() -> Iterator[Row]:
     yield Row("Peak memory at 23 × 481 orientations", f"{memory:.2f} GB", "under 2 GB", memory < 2)
     yield Row("Certified gap of that case", f"{gap:.0e}", "at most 1e-6", gap <= 1e-6)
 
-    ours, _ = timed(lambda: sw.run(COARSE))
-    full, finished = _full_seconds(round(LIMIT_OVER_OURS * ours))
-    yield Row("Column generation at 23 × 117", f"{ours:.1f} s")
-    yield Row(
-        "The full programme", f"{full:.0f} s" if finished else f"unfinished after {full:.0f} s"
-    )
-    bound = "" if finished else "over "
-    yield Row("Speed-up", f"{bound}{full / ours:.0f} ×", "at least 50 ×", full / ours >= 50)
+    case, inputs = MarketScenario(**COARSE), Inputs()
+    problem = problem_of(case, inputs)
+    ours, outcome = timed(lambda: solve(case, inputs, False), repeat=3)
+    full, cost_eur = timed(lambda: _full_cost_eur(problem))
+    apart = abs(float(outcome.summary["system_cost_eur"]) / cost_eur - 1)
+    measured = f"{full / ours:.0f} × ({ours:.1f} s against {full:.0f} s)"
+    yield Row("Speed-up at 23 × 117 orientations", measured, "at least 50 ×", full / ours >= 50)
+    yield Row("Difference between the two optima", f"{apart:.0e}", "at most 1e-6", apart <= 1e-6)

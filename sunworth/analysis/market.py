@@ -50,7 +50,7 @@ def ratio(part: float, whole: float) -> float:
 
 def market_value(sold_mw: Floats, available_mw: Floats, price_eur_per_mwh: Floats) -> float:
     """Revenue over available energy, in EUR/MWh: curtailed energy earns nothing."""
-    return ratio(sold_mw @ price_eur_per_mwh, available_mw.sum())
+    return ratio(float(sold_mw @ price_eur_per_mwh), available_mw.sum())
 
 
 @dataclass(frozen=True, eq=False)

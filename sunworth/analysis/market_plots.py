@@ -64,7 +64,7 @@ def dispatch_week(case: xr.Dataset) -> Figure:
     first = local.searchsorted(local[sunniest].normalize())
     week = case.isel(time=slice(first, first + steps))
     time = local_time(week).tz_localize(None)
-    output_gw = week["generation_mw"].fillna(0).to_pandas().T / 1e3
+    output_gw = pd.DataFrame(week["generation_mw"].fillna(0).to_pandas()).T / 1e3
     order = [name for name in output_gw if name not in _CARRIERS] + [*_CARRIERS]
     names = [name for name in order if name in output_gw and output_gw[name].abs().max() > 1e-6]
 

@@ -5,6 +5,8 @@ Instead, each step gets the clear-sky index at which a model of the existing fle
 observed feed-in. All regions share that index, so clouds pass over them all at once.
 """
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -48,14 +50,19 @@ def regional_irradiance(
     if irradiation_kwh_per_m2 is not None:
         regions = market.regions()
         weights = regions["area_1000_km2"]
-        paths = (sun_path(r.latitude, r.longitude, axis) for r in regions.itertuples())
-        national = np.average([index @ _clear_ghi(path) for path in paths], weights=weights)
         relative = irradiation_kwh_per_m2 / np.average(
             regions["irradiation_kwh_per_m2"], weights=weights
         )
         own = index @ _clear_ghi(sun)
-        scale = relative * national / own if own else 1.0
+        scale = relative * (index @ _national_clear_ghi(axis)) / own if own else 1.0
     return _split(index, scale * _clear_ghi(sun), sun)
+
+
+@lru_cache(maxsize=4)
+def _national_clear_ghi(axis: TimeAxis) -> Floats:
+    regions = market.regions()
+    paths = (sun_path(region.latitude, region.longitude, axis) for region in regions.itertuples())
+    return np.average([*map(_clear_ghi, paths)], axis=0, weights=regions["area_1000_km2"])
 
 
 def _clear_ghi(sun: pd.DataFrame) -> Floats:

@@ -56,16 +56,17 @@ class Sky:
     @classmethod
     def of(cls, sun: pd.DataFrame, ghi: Floats, dhi: Floats, model: SkyModel) -> "Sky":
         lit = np.flatnonzero(ghi > 0)
-        light = sun.iloc[lit].assign(ghi=ghi[lit])
-        height = np.cos(np.radians(light["zenith"]))
+        path = {name: sun[name].to_numpy()[lit] for name in sun}
+        height = np.cos(np.radians(path["zenith"]))
         # Near the horizon, dividing by the sun's height would turn noise into a strong beam.
-        direct = ((light["ghi"] - dhi[lit]) / height).clip(0, light["dni_extra"])
-        light["dni"] = direct.where(light["zenith"] < _LOWEST_BEAM_ZENITH, 0)
-        light["dhi"] = light["ghi"] - light["dni"] * height
+        direct = ((ghi - dhi)[lit] / height).clip(0, path["dni_extra"])
+        dni = np.where(path["zenith"] < _LOWEST_BEAM_ZENITH, direct, 0)
+        parts = {"ghi": ghi[lit], "dni": dni, "dhi": ghi[lit] - dni * height}
+        light = pd.DataFrame(path | parts, sun.index[lit])
         around_sun, dome, horizon = _diffuse_parts(light, model)
-        towards_sun = unit_vectors(light["zenith"].to_numpy(), light["azimuth"].to_numpy())
-        beam = towards_sun * (light["dni"].to_numpy() + around_sun)[:, None]
-        spread = np.column_stack([dome, horizon, ALBEDO * light["ghi"]])
+        towards_sun = unit_vectors(path["zenith"], path["azimuth"])
+        beam = towards_sun * (dni + around_sun)[:, None]
+        spread = np.column_stack([dome, horizon, ALBEDO * ghi[lit]])
         return cls(model, len(ghi), lit, light, beam, spread)
 
     def on_planes(self, tilt: Floats, azimuth: Floats) -> Floats:

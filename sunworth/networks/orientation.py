@@ -24,6 +24,8 @@ from sunworth.networks.warm import Solution, WarmProgramme
 
 GAP_TOLERANCE = 1e-6
 _MOST_ROUNDS = 200
+# Bounds that never bind, since finite ones spare the dual simplex method its first phase.
+_MOST_OUTPUT_PU = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +101,7 @@ class _Master:
         self.curtailed = programme.add_columns(
             np.zeros(steps),
             start_output_mw,
-            np.full(steps, np.inf),
+            start_output_mw + _MOST_OUTPUT_PU * total_mw,
             sparse.coo_array((np.full(steps, -1.0), (self.balance, np.arange(steps))), shape),
         )
         self.add((offer.yields.full_load_hours @ offer.layouts).argmax(axis=1))
@@ -117,7 +119,8 @@ class _Master:
             entries[self.balance, column] = self.offer.yields.output(region, shares)
             entries[self.limits[[region, -1]], column] = 1
         zeros = np.zeros(len(new))
-        added = self.programme.add_columns(zeros, zeros, zeros + np.inf, entries)
+        most_mw = 2 * limit_mw[[region for region, _ in new]]
+        added = self.programme.add_columns(zeros, zeros, most_mw, entries)
         self.columns |= zip(new, added, strict=True)
 
     def capacity_mw(self) -> Floats:

@@ -33,7 +33,9 @@ class WarmProgramme:
     def __init__(self, network: "pypsa.Network") -> None:
         self.network = network
         with quiet():
-            self._model = network.optimize.create_model(include_objective_constant=False)
+            self._model = network.optimize.create_model(
+                include_objective_constant=False, consistency_check=False
+            )
             parts = self._model.matrices
         matrix = sparse.csr_array(parts.A)
         matrix.eliminate_zeros()
@@ -46,7 +48,7 @@ class WarmProgramme:
         np.maximum.at(lower, bounds.indices, ends.min(axis=0))
         np.minimum.at(upper, bounds.indices, ends.max(axis=0))
 
-        self._cost = parts.c
+        self.cost, self.lower, self.upper = parts.c, lower, upper
         self._column_labels, self._row_labels = parts.vlabels, parts.clabels[~is_bound]
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
@@ -57,9 +59,9 @@ class WarmProgramme:
         self.add_rows(row_lower[~is_bound], row_upper[~is_bound], rows)
         self.solution = Solution(np.empty(0), np.empty(0), np.nan)
 
-    def columns(self, variable: str, name: str) -> Indices:
-        """Where a component's variable stands, by snapshot."""
-        labels = self._model.variables[variable].labels.sel(name=name)
+    def columns(self, variable: str, name: str | list[str]) -> Indices:
+        """Where a component's variable stands, by snapshot and then by name."""
+        labels = self._model.variables[variable].labels.sel(name=name).transpose("snapshot", ...)
         return np.searchsorted(self._column_labels, labels).astype(np.int32)
 
     def balance_rows(self) -> Indices:
@@ -85,13 +87,23 @@ class WarmProgramme:
         ends = (np.full(len(columns), end, dtype=float) for end in (lower, upper))
         self._check(self.highs.changeColsBounds(len(columns), columns, *ends))
 
+    def start_from(self, basic: Indices, at_upper: Indices) -> None:
+        """Set the basis: one column per row is basic, and all others are at a bound."""
+        status = highspy.HighsBasisStatus
+        columns = np.full(self.highs.getNumCol(), status.kLower)
+        columns[at_upper], columns[basic] = status.kUpper, status.kBasic
+        basis = highspy.HighsBasis()
+        basis.col_status = columns.tolist()
+        basis.row_status = [status.kLower] * self.highs.getNumRow()
+        self._check(self.highs.setBasis(basis))
+
     def price_columns(self, columns: Indices, cost: Floats) -> None:
         self._check(self.highs.changeColsCost(len(columns), columns, cost))
 
     @property
     def network_cost(self) -> float:
         """The objective without the cost of added columns."""
-        return float(self._cost @ self.solution.primal[: len(self._cost)])
+        return float(self.cost @ self.solution.primal[: len(self.cost)])
 
     def solve(self) -> None:
         self.highs.run()

@@ -9,6 +9,7 @@ from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
 from sunworth.errors import InputError
 from sunworth.networks import market
+from sunworth.networks.market_start import start_from_merit_order
 from sunworth.networks.orientation import GAP_TOLERANCE, optimise
 from sunworth.networks.solve import quiet, require_solved
 from sunworth.networks.warm import WarmProgramme
@@ -37,6 +38,7 @@ def _solved(problem: Problem) -> tuple["pypsa.Network", Decision]:
     start_mw = problem.max_yield_mw if problem.fixed_mw is None else problem.fixed_mw
     network = _network(problem, start_mw)
     programme = WarmProgramme(network)
+    start_from_merit_order(programme, problem.system.demand_mw)
     programme.solve()
     solution = programme.solution
     best = optimise(programme, problem.offer, start_mw)
