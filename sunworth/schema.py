@@ -1,0 +1,47 @@
+"""Typed scenarios and their main parts. Each takes the keys of the scenario reference.
+
+Any part may be given as a dict instead, and the rarer parts only so.
+"""
+
+from sunworth.components.battery import Battery
+from sunworth.components.finance import Finance
+from sunworth.components.grid import Grid
+from sunworth.components.load import MeasuredLoad, TypicalLoad
+from sunworth.components.periods import Period
+from sunworth.components.pv import PV, Face
+from sunworth.components.series import Series
+from sunworth.components.site import Site
+from sunworth.components.system import System
+from sunworth.components.tariff import Buy, Sell, Tariff
+from sunworth.scenarios.studies.household.schema import HouseholdScenario
+from sunworth.scenarios.studies.market.schema import MarketScenario
+from sunworth.scenarios.studies.portfolio.schema import PortfolioScenario
+from sunworth.scenarios.studies.prosumer_market.schema import HouseholdType, ProsumerMarketScenario
+from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorageScenario
+from sunworth.scenarios.studies.self_consumption.schema import SelfConsumptionScenario
+from sunworth.scenarios.studies.solar_share.schema import SolarShareScenario
+
+__all__ = [
+    "PV",
+    "Battery",
+    "Buy",
+    "Face",
+    "Finance",
+    "Grid",
+    "HouseholdScenario",
+    "HouseholdType",
+    "MarketScenario",
+    "MeasuredLoad",
+    "Period",
+    "PortfolioScenario",
+    "ProsumerMarketScenario",
+    "SeasonalStorageScenario",
+    "SelfConsumptionScenario",
+    "Sell",
+    "Series",
+    "Site",
+    "SolarShareScenario",
+    "System",
+    "Tariff",
+    "TypicalLoad",
+]
