@@ -6,8 +6,8 @@ one process: reading, checking, solving, bills and NPV, saving the cases as they
 the result and its report. Imports and compiling are done beforehand. The kernel's own time is that
 of `dispatch.battery.optimal` alone on the same 10,000 homes. Memory is the peak of that process.
 
-The HiGHS sweep spans 32 battery sizes. It is timed by the wall clock, from a warm process, and the
-time on two workers includes starting them. It needs two idle cores.
+The HiGHS sweep spans 40 battery sizes on an hourly year. It is timed by the wall clock, from a warm
+process, and the time on two workers includes starting them. It needs two idle cores.
 """
 
 import tempfile
@@ -47,7 +47,7 @@ def _large_sweep() -> tuple[float, float, int]:
 
 
 def _on_highs(count: int, workers: int) -> tuple[float, np.ndarray]:
-    overrides = _sizes([5], np.linspace(2, 10, count), "highs")
+    overrides = _sizes([5], np.linspace(2, 10, count), "highs") | {"step": "1h"}
     start = time.perf_counter()
     result = sunworth.run("tariffs", overrides=overrides, workers=workers)
     return time.perf_counter() - start, result.summary["bill_eur"].to_numpy()
@@ -63,7 +63,7 @@ def run() -> Iterator[Row]:
     )
     yield Row(f"{count:,} household years: peak memory", f"{peak_gb:.2f} GB", "< 2 GB", peak_gb < 2)
     _on_highs(1, 1)
-    (one, bills), (two, same_bills) = _on_highs(32, 1), _on_highs(32, 2)
+    (one, bills), (two, same_bills) = _on_highs(40, 1), _on_highs(40, 2)
     measured = f"{one / two:.2f}× ({two:.0f} s against {one:.0f} s)"
     yield Row("HiGHS cases: two workers against one process", measured, "≥ 1.6×", one >= 1.6 * two)
     apart = float(np.abs(bills - same_bills).max())

@@ -33,6 +33,7 @@ Progress = Callable[[int, int], None]
 _KEEP_ALL_UP_TO_CASES = 64
 _MOST_FAULTS = 20
 _MOST_CAUSES = 10
+_SOME_FAILED = "Some cases failed and have no figures. The column `error` gives the causes."
 _ADDRESS = re.compile(r"((tcp|tls)://)?[^/\s]+:\d{1,5}")
 _log = logging.getLogger(__name__)
 
@@ -89,7 +90,8 @@ def run(
             storage.write_folder(folder, result._writers(pdf))
             if not failure:
                 (folder / storage.JOURNAL).unlink(missing_ok=True)
-    notes.replay(made)
+    # The report needs that warning; the caller gets the error.
+    notes.replay(note for note in made if note.text != _SOME_FAILED)
     if failure:
         failure.result = result
         raise failure
@@ -237,7 +239,7 @@ def _failure(grid: Grid, solved: list[Solved]) -> SolveError | None:
     failure = SolveError("\n".join(lines))
     if count == len(grid):
         raise failure
-    notes.assume("Failed cases have no figures; the column `error` gives their cause.")
+    notes.warn(_SOME_FAILED)
     return failure
 
 
