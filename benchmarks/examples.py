@@ -2,8 +2,8 @@
 
 What `sunworth run EXAMPLE --out DIR` spends, each in a fresh process with the kernels already
 compiled. Solving is the sum of `solve_seconds`. Preparing is the rest of the run: imports, reading,
-the PV model and metrics. Writing is mostly drawing the plots and, for a single case, importing PyPSA
-to save its network. Times are wall time.
+the PV model and metrics. Writing is mostly drawing the plots and, for a single case, importing
+PyPSA to save its network. Times are wall time.
 """
 
 import tempfile
