@@ -43,7 +43,9 @@ def sections(dataset: xr.Dataset) -> Iterator[Section]:
         yield Section("load_ratio", "The mix by load ratio", text, partial(_by_ratio, curves))
     if plots.has(dataset, "load_kw", "pv_kw"):
         keys, case = panels[0]
-        text = plots.prefixed(keys, "The best mix beside the plant's output.")
+        text = plots.prefixed(
+            keys, "The best mix and its largest parts, beside the plant's output."
+        )
         yield Section(
             "weeks", "A week in winter and in summer", text, partial(plots.two_weeks, case)
         )

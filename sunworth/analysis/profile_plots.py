@@ -95,10 +95,16 @@ def across_sweep(dataset: xr.Dataset, labels: Mapping[str, str]) -> "Figure":
 
 
 def two_weeks(case: xr.Dataset) -> "Figure":
-    """Load and PV from the first Monday of January and of July."""
-    from sunworth.analysis.style import BLUE, GREEN, ORANGE, new_figure
+    """Load and PV from the first Monday of January and of July, with a portfolio's parts."""
+    from sunworth.analysis.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, new_figure
 
-    case = case[["load_kw", "pv_kw"]].dropna("time")
+    names = [name for name in ("load_kw", "pv_kw", "profile_load_kw") if name in case]
+    case = case[names].dropna("time", subset=["load_kw"])
+    parts = {}
+    if "profile_load_kw" in case:
+        parts_kw = case["profile_load_kw"].transpose("time", "profile").to_pandas()
+        largest = parts_kw.mean().nlargest(4).loc[lambda kw: kw > 1e-3 * kw.max()]
+        parts = {name: parts_kw[name].to_numpy() for name in largest.index}
     local = local_time(case)
     figure, panels = new_figure(2, 1, 4.6, sharex=True, sharey=True)
     for axes, month in zip(panels, (1, 7), strict=True):
@@ -110,6 +116,8 @@ def two_weeks(case: xr.Dataset) -> "Figure":
         axes.fill_between(days[week], used_kw, color=GREEN, alpha=0.3, lw=0, label="Used directly")
         axes.plot(days[week], pv_kw, color=ORANGE, label="PV")
         axes.plot(days[week], load_kw, color=BLUE, label="Load")
+        for (name, kw), colour in zip(parts.items(), (PINK, GREY, SKY, RED), strict=False):
+            axes.plot(days[week], kw[week], color=colour, linewidth=0.9, label=name)
         axes.set(title=monday.month_name(), ylabel="kW", xlim=(0, 7))
     panels[0].set_ylim(bottom=0)
     panels[1].set_xticks(range(7), ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], ha="left")

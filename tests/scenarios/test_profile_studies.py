@@ -105,7 +105,11 @@ def test_the_best_mix_and_its_ranges_by_hand():
 
 
 def test_bounds_and_the_window_shape_the_mix():
-    assert row(MIX, {"load_ratio": 1, "bounds.am.min_share": 0.4}).share_am == pytest.approx(0.4)
+    bounded = sw.run(MIX, overrides={"load_ratio": 1, "bounds.am.min_share": 0.4, "keep": "all"})
+    parts_kw = bounded.dataset.profile_load_kw
+    assert bounded.summary.share_am[0] == pytest.approx(0.4)
+    assert parts_kw.sel(profile="am").values == pytest.approx(MORNING.values * 400 / (365 * 6))
+    assert parts_kw.sum("profile").values == pytest.approx(bounded.dataset.load_kw.values)
     # From 11 to 14 h the whole load falls into the sun, and needs no import.
     with pytest.warns(sw.SunworthWarning, match="other mixes may do as well"):
         found = row(MIX, {"hours": "11:00-14:00", "load_ratio": 0.5})

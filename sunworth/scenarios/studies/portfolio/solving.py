@@ -128,13 +128,15 @@ def _outcome(
     }
 
     def details() -> xr.Dataset:
+        attrs = {"units": "kW", "long_name": "Each profile's part of the load"}
+        parts = {"profile_load_kw": (("time", "profile"), supply.load_kw(np.diag(shares)), attrs)}
         return series(
             supply.axis,
             load_kw=supply.load_kw(shares),
             pv_kw=supply.pv_kw,
             grid_import_kw=import_kw,
             grid_export_kw=export_kw,
-        ).assign(_sensitivity(problem))
+        ).assign({**_sensitivity(problem), **parts})
 
     return Outcome(engine, seconds, summary, details, network)
 
