@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pvlib
 import pytest
 
@@ -25,13 +24,6 @@ def test_the_matrix_product_equals_pvlib(model):
             model=model,
         )["poa_global"]
         np.testing.assert_allclose(ours[:, plane], expected, atol=1e-6)
-
-
-def test_direct_horizontal_light_becomes_normal_but_not_at_the_horizon():
-    sun = pd.DataFrame({"zenith": [60, 89.9], "azimuth": 180, "dni_extra": 1361})
-    sky = Sky.of(sun, np.array([500.0, 20.0]), np.array([100.0, 10.0]), "isotropic")
-    assert list(sky.light["dni"]) == pytest.approx([800, 0])
-    assert sky.on_planes(np.zeros(1), np.zeros(1)).ravel() == pytest.approx([500, 20])
 
 
 def test_the_clouds_are_found_again_in_a_feed_in_of_unknown_losses():

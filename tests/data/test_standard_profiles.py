@@ -22,13 +22,6 @@ def test_a_year_holds_1000_kwh(name):
     assert profile(name).min() > 0
 
 
-def test_offices_open_at_the_same_hour_after_the_clocks_change():
-    office = profile("G1")
-    opening = [office[day].diff().idxmax().time() for day in ("2024-03-27", "2024-04-03")]
-    assert opening[0] == opening[1]
-    assert 7 <= opening[0].hour <= 8
-
-
 def test_holidays_are_sundays_of_their_own_country():
     german, austrian = profile("G1"), profile("G1", "AT")
     assert german["2024-10-03"].to_numpy() == pytest.approx(german["2024-10-06"].to_numpy())

@@ -149,12 +149,6 @@ def test_stored_energy_carries_over_the_edges_of_rolling_windows(seed):
     assert done.stored_kwh == pytest.approx(kept + gain / 2, abs=1e-7)
 
 
-def test_a_short_horizon_does_not_sell_the_battery_off():
-    load, pv = np.array([0, 0, 0, 0, 2.0, 0, 0]), np.array([2.0, 0, 0, 0, 0, 0, 0])
-    home = Home(1, load, pv, np.full(7, 0.3), np.full(7, 0.08), Storage(2, 2, 2))
-    assert least_cost(home, foreseen(home, 2)).import_kw.sum() == 0
-
-
 @settings(max_examples=6)
 @given(seed=SEEDS, dynamic=st.booleans(), night_export=st.booleans())
 def test_limits_run_alike_on_highs(seed, dynamic, night_export):

@@ -65,6 +65,21 @@ def test_prices_of_2018(figure):
     )
 
 
+def test_the_plain_merit_order_of_2018(figure):
+    keys = {"operation": {"bid_at_cost": True}, "regions": {"vienna": {}}}
+    data = sw.run({"study": "market", "tilts": [30], "azimuths": [180]} | keys).dataset
+    figure(
+        "2018 with `bid_at_cost`: standard deviation of the price, EUR/MWh",
+        published=data.observed_price_eur_per_mwh.std().item(),
+        ours=data.price_eur_per_mwh.std().item(),
+        format=".1f",
+        accept="",
+        met=None,
+        why=f"Correlation {data.price_correlation.item():.2f}, mean absolute error "
+        f"{data.price_mae_eur_per_mwh.item():.1f} EUR/MWh. Prices this flat are why plants bid.",
+    )
+
+
 @pytest.fixture(scope="module")
 def year(real_data):
     """Each site twice: with its measured light, and with derived light."""

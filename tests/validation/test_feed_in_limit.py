@@ -83,6 +83,9 @@ def test_curtailment(summary, figure):
         met = abs(ours - published) <= 0.025
         row = f"Curtailed at {limit} kW/kWp: {name}"
         figure(row, published=published, ours=ours, accept="2.5 points", met=met, format=".1%")
+    fixed, dynamic = summary.loc[["fixed_limit", "dynamic_limit"], "curtailed_share"]
+    row, more = "Curtailed at 0.6 kW/kWp: fixed less dynamic, real forecast", fixed - dynamic
+    figure(row, published=0.02, ours=more, accept="above 0", met=more > 0, format=".1%")
 
 
 def test_autarky_and_time_at_full_charge(summary, figure):
@@ -90,6 +93,8 @@ def test_autarky_and_time_at_full_charge(summary, figure):
     why = "Less sun, and another household."
     ours = summary.loc["early", "autarky"]
     figure("Autarky", published=0.57, ours=ours, accept="", met=None, why=why, **shares)
+    ours = summary.loc["early", "self_consumption"]
+    figure("Self-consumption", published=0.56, ours=ours, accept="", met=None, why=why, **shares)
     for strategy, most in (("dynamic_limit", 0.01), ("fixed_limit", 0.001)):
         lost, under = summary.loc[strategy, "autarky_lost"], f"under {100 * most:g} point"
         row = f"Autarky lost by `{strategy}` at 0.6 kW/kWp"

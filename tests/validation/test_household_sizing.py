@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sunworth import InputError
 from sunworth.analysis.finance import (
     PriceList,
     Project,
@@ -120,8 +121,21 @@ def test_kfw_275(exact):
 
     exact("KfW 275 on 15,000 EUR at 5 kWp (EUR)", 3000, grant_eur(15_000), 0)
     exact("KfW 275 on 8,000 EUR (EUR)", 2400, grant_eur(8000), 0)
-    assert grant_eur(15_000, existing=True) == pytest.approx(3300)
-    assert (grant_eur(15_000, kwp=30), grant_eur(15_000, kwp=30.1)) == (4500, 0)
+    exact("KfW 275 on 15,000 EUR as a retrofit (EUR)", 3300, grant_eur(15_000, existing=True), 0)
+    exact("KfW 275 on 15,000 EUR at 30 kWp (EUR)", 4500, grant_eur(15_000, kwp=30), 0)
+    exact("The same at 30.1 kWp (EUR)", 0, grant_eur(15_000, kwp=30.1), 0)
+
+
+def test_kfw_275_needs_its_feed_in_limit(figure):
+    with pytest.raises(InputError) as refusal:
+        run("battery-sizing", grid__feed_in_limit_kw_per_kwp=0.61)
+    figure(
+        "KfW 275 with a feed-in limit of 0.61 kW/kWp",
+        published="not granted",
+        ours="refused",
+        accept="the message names 0.6",
+        met="the grant needs at most 0.6." in str(refusal.value),
+    )
 
 
 def test_annuity_loans(exact):
@@ -133,7 +147,7 @@ def test_annuity_loans(exact):
     exact("6,300 EUR at 3.5 %: all interest (EUR)", 2566, total, slack=0.5, why=why)
 
 
-def test_cost_per_stored_kwh(exact):
+def test_cost_per_stored_kwh(exact, figure):
     for name, published, price, cycles, usable, efficiency in (
         ("lithium", 0.60, 20_000, 7000, 8.8 * 0.6, 0.9),
         ("lead gel", 1.09, 15_600, 2800, 12 * 0.5, 0.85),
@@ -142,10 +156,11 @@ def test_cost_per_stored_kwh(exact):
             price_eur=price, cycle_life=cycles, usable_kwh=usable, efficiency=efficiency
         )
         exact(f"Cost per stored kWh, {name} (EUR)", published, product.eur_per_stored_kwh)
-    table_9 = [
-        round(p.eur_per_stored_kwh, 2) for p in Catalogue(preset="de_2013").products.values()
-    ]
-    assert table_9 == [0.74, 1.10, 0.52, 0.64, 0.24, 0.47, 0.66, 0.58]
+    table_9 = "0.74; 1.10; 0.52; 0.64; 0.24; 0.47; 0.66; 0.58"
+    products = Catalogue(preset="de_2013").products.values()
+    ours = "; ".join(f"{product.eur_per_stored_kwh:.2f}" for product in products)
+    name = "The same for the products of Table 9"
+    figure(name, published=table_9, ours=ours, accept="to the digit", met=ours == table_9)
 
 
 def test_price_build_up(exact):

@@ -102,7 +102,12 @@ def test_sizes(figure, sizes):
 def test_cheap_pv(figure, sizes):
     ours = 100 * sizes.loc[(0.1, "H0"), ["saving", "pv_ratio"]]
     within(figure, "Saving of H0 at 0.10 EUR/kWh (%)", 28, ours.saving, 2.5, "points", format=".1f")
-    why = "Export then loses only 0.02 EUR/kWh, so half our size keeps most of the saving."
+    kwp = sizes.pv_kwp[0.1, "H0"] * 48 / ours.pv_ratio
+    held = SUMMARY | {"load.profile": "H0", "pv.lcoe_eur_per_kwh": 0.1, "pv.max_kwp": kwp}
+    why = (
+        "Export then loses only 0.02 EUR/kWh, so the optimum is flat: the published size saves "
+        f"{100 * run('load-profiles', held).saving:.1f} % on our data."
+    )
     label = "Its best PV size (% of load)"
     figure(label, published=48, ours=ours.pv_ratio, accept="", met=None, why=why, format=".1f")
 
