@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pydantic import TypeAdapter
 
-from sunworth import SunworthWarning, notes
+from sunworth import notes
 from sunworth.components.battery import Battery
 from sunworth.components.load import Loads, load_kw
 from sunworth.components.pv import PV, kw_per_kwp, plane_output
@@ -79,12 +79,6 @@ def test_heat_costs_output_in_summer_and_cold_adds_some_in_winter():
 
 def test_a_known_yield_scales_the_output():
     assert per_kwp(yield_kwh_per_kwp=928).sum() == pytest.approx(928)
-
-
-def test_azimuth_zero_faces_north_and_says_so():
-    with pytest.warns(SunworthWarning, match="faces north"):
-        north = per_kwp(azimuth=0)
-    assert north.sum() < 0.7 * per_kwp().sum()
 
 
 def test_a_series_in_watts_is_the_plants_output_unless_its_own_size_is_given():

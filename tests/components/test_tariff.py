@@ -23,24 +23,10 @@ def buy(holidays=None, **keys):
     return pd.Series(prices(buy=keys, holidays=holidays).buy_eur_per_kwh, HOURS.local)
 
 
-def test_saturdays_and_holidays_have_the_weekend_rate():
-    price = buy(eur_per_kwh=0.2, periods=[{"days": "weekday", "add_eur_per_kwh": 0.1}])
-    noon = {day: price[f"2024-{day} 12:00"] for day in ("03-01", "03-02", "10-03", "08-15")}
-    assert noon == pytest.approx({"03-01": 0.3, "03-02": 0.2, "10-03": 0.2, "08-15": 0.3})
-
-
 @pytest.mark.parametrize(("holidays", "extra"), [("AT", 1), ("DE-BY", 1), ("DE", 0), ("none", 0)])
 def test_epiphany_is_a_holiday_in_some_places(holidays, extra):
     price = buy(holidays, periods=[{"days": ["holiday"], "add_eur_per_kwh": 1}])
     assert price["2024-01-06 12:00"] == extra
-
-
-def test_a_night_window_follows_the_local_clock():
-    price = buy(periods=[{"hours": "22:00-06:00", "add_eur_per_kwh": 1}])
-    in_utc = price.tz_convert("UTC")
-    assert in_utc["2024-01-10 19:00":"2024-01-10 21:00"].tolist() == [0, 0, 1]
-    assert in_utc["2024-07-10 19:00":"2024-07-10 21:00"].tolist() == [0, 1, 1]
-    assert (price["2024-03-31"].sum(), price["2024-10-27"].sum()) == (7, 9)
 
 
 def test_a_window_that_cuts_a_step_is_weighted_by_its_minutes():

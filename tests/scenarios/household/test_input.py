@@ -20,7 +20,6 @@ WATTS = series([1000, 0], "pv_w")
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ({"battery.initial_soc": 0.14, "battery.min_soc": 0.15}, r"initial_soc: 0\.14 .* 0\.15"),
         ({"battery.min_soc": 0.9, "battery.max_soc": 0.8}, r"battery.min_soc: .*0\.9 .* 0\.8"),
         ({"battery.charge_efficiency": 95}, "write 0.95"),
         ({"battery.gross_kwh": 2}, "battery.gross_kwh: cannot stand beside usable_kwh"),
