@@ -16,7 +16,7 @@ from sunworth.components.home import Home
 from sunworth.data.billing_periods import peak_intervals
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.errors import InputError, SolveError
-from sunworth.networks.solve import quiet
+from sunworth.networks.solve import muted, quiet
 
 SEARCH_SECONDS = 120
 _GAP = 1e-4
@@ -158,9 +158,10 @@ def solve(network: pypsa.Network) -> None:
         model = network.optimize.create_model(include_objective_constant=False)
         binaries = sum(model[name].size for name in model.binaries)
         limits = _search_limits(network.optimize.home, binaries) if binaries else {}
-        _, condition = model.solve(
-            solver_name="highs", io_api="direct", log_to_console=False, **limits
-        )
+        with muted():
+            _, condition = model.solve(
+                solver_name="highs", io_api="direct", log_to_console=False, **limits
+            )
         info = model.solver_model.getInfo()
         if condition == "time_limit" and info.primal_solution_status == _FEASIBLE:
             notes.warn(

@@ -1,6 +1,8 @@
 """Starting and solving a PyPSA network, with its traps closed."""
 
 import logging
+import os
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,6 +41,20 @@ def quiet() -> Iterator[None]:
             logger.setLevel(level)
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop the banner that HiGHS prints from C before linopy gets to switch its output off."""
+    sys.stdout.flush()
+    saved, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(sink, 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+        os.close(sink)
+
+
 def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":
     """An empty network on naive UTC snapshots, each weighted by its length in hours."""
     import pypsa
@@ -53,7 +69,7 @@ def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":
 
 def optimize(network: "pypsa.Network", **options: Any) -> None:
     """`network.optimize` on HiGHS, raising where PyPSA would only return a status."""
-    with quiet():
+    with quiet(), muted():
         _, condition = network.optimize(
             solver_name="highs",
             io_api="direct",
