@@ -6,6 +6,8 @@ import sys
 import pytest
 
 from sunworth.scenarios import storage
+from sunworth.scenarios.source import Source
+from sunworth.scenarios.sweep import Grid
 
 
 @pytest.fixture
@@ -78,3 +80,18 @@ def test_compare_shows_figures_and_only_the_inputs_that_differ(cli, home):
     assert ["kettle.power_kw", "1.0", "3.0"] in rows
     assert ["Bill", "(EUR)", "6.00", "18.00"] in rows
     assert "eur_per_kwh" not in out
+
+
+def test_each_example_is_listed_written_out_and_never_over_a_file(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = [line.split()[0] for line in cli("examples")[1].splitlines()]
+    assert {"orientation", "tariffs", "prosumer-market"} <= set(names)
+    for name in names:
+        assert cli("new", name)[0] == 0
+        grid = Grid.of(Source.of(f"{name}.yaml"))
+        assert len([grid.case(position) for position in grid.positions()]) == len(grid)
+    (tmp_path / "tariffs.yaml").write_text("mine")
+    status, _, err = cli("new", "tariffs")
+    assert (status, (tmp_path / "tariffs.yaml").read_text()) == (2, "mine")
+    assert "exists" in err
+    assert "Did you mean tariffs?" in cli("new", "tarifs")[2]

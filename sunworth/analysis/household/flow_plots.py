@@ -54,7 +54,7 @@ def day_flows(case: xr.Dataset, spans: Sequence[tuple[str, str]]) -> Figure:
         ax.axhline(0, color=INK, lw=0.5)
         if table["stored_kwh"].any():
             twin = ax.twinx()
-            twin.set(ylim=(0, 1.05 * table["stored_kwh"].max()), ylabel="Stored, kWh")
+            twin.set(ylim=(0, 1.05 * table["stored_kwh"].max()), ylabel="Stored (kWh)")
             twin.grid(visible=False)
             twin.spines["right"].set_visible(True)
             (legend["Stored"],) = twin.plot(hours[1:], days["stored_kwh"], color=INK, lw=1)
@@ -117,7 +117,7 @@ def tariffs_against_load(cases: Mapping[str, xr.Dataset]) -> Figure:
         load = table["load_kw"].groupby(np.floor(hour)).mean()
         legend["Load"] = twin.stairs(load, [*load.index, load.index[-1] + 1], fill=True, fc="#ddd")
         twin.grid(visible=False)
-        twin.set(ylabel="Load, kW" if at % columns == columns - 1 else "")
+        twin.set(ylabel="Load (kW)" if at % columns == columns - 1 else "")
         twin.tick_params(right=False, labelright=at % columns == columns - 1)
         ax.set_zorder(twin.get_zorder() + 1)
         ax.patch.set_visible(False)

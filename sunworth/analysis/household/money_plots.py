@@ -38,7 +38,7 @@ def draw_map(ax: Axes, values: xr.DataArray, title: str, norm: Normalize, font: 
     for dim, axis in zip(values.dims, (ax.xaxis, ax.yaxis), strict=True):
         at = np.arange(0, values.sizes[dim], 1 + values.sizes[dim] // 14)
         axis.set_ticks(at, [f"{size:g}" for size in values[dim].to_numpy()[at]])
-    ax.set(title=title, xlabel="PV, kWp", ylabel="Battery, kWh")
+    ax.set(title=title, xlabel="PV (kWp)", ylabel="Battery (kWh)")
     ax.grid(visible=False)
     for (row, column), value in np.ndenumerate(grid):
         if np.isfinite(value) and max(grid.shape) <= 16:
@@ -53,7 +53,7 @@ def draw_map(ax: Axes, values: xr.DataArray, title: str, norm: Normalize, font: 
 
 
 def draw_share_maps(axes: Sequence[Axes], case: xr.Dataset) -> None:
-    titles = {"map_self_consumption": "Self-consumption, %", "map_autarky": "Autarky, %"}
+    titles = {"map_self_consumption": "Self-consumption (%)", "map_autarky": "Autarky (%)"}
     for ax, (name, title) in zip(axes, titles.items(), strict=True):
         draw_map(ax, 100 * case[name].dropna("map_kwp", how="all"), title, Normalize(0, 100))
 
@@ -129,7 +129,7 @@ def draw_tornado(ax: Axes, case: xr.Dataset) -> None:
     ax.invert_yaxis()
     ax.axvline(base, color=INK, lw=1)
     ax.grid(visible=False, axis="y")
-    ax.set(xlabel="NPV, EUR", title="Sensitivity of the NPV")
+    ax.set(xlabel="NPV (EUR)", title="Sensitivity of the NPV")
     ax.use_sticky_edges = False
     ax.xaxis.set_major_formatter(StrMethodFormatter(_THOUSANDS))
     ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2)
