@@ -9,14 +9,18 @@ import xarray as xr
 
 from sunworth import notes
 from sunworth.analysis.columns import Column
+from sunworth.components.fleet import FUELS
 from sunworth.data.timeaxis import Floats
 from sunworth.networks.market import (
     BUS,
     SHEDDING,
+    ZERO_EUR_PER_MWH,
     PowerSystem,
     available_mw,
+    branch_draw_mw,
     free_generators,
     prices_of,
+    shared_output_mw,
 )
 
 if TYPE_CHECKING:
@@ -40,7 +44,6 @@ COLUMNS = {
     "observed_value_factor": Column("Observed value factor of existing PV", "1", ".3f"),
 }
 EXISTING_PV = "pv"
-ZERO_EUR_PER_MWH = 1e-6
 _NOISE_MW = 1e-3
 
 
@@ -59,21 +62,29 @@ class Dispatch:
 
     system: PowerSystem
     cost_eur: float
+    fuel_cost_eur: float
+    co2_t: float
     price_eur_per_mwh: Floats
     demand_mw: Floats
     output_mw: pd.DataFrame
-    """By generator."""
+    """By generator at the market's bus."""
     free_mw: pd.DataFrame
     """What each curtailable generator could have given."""
     storage_mw: Floats
     """Discharge less charge."""
     carriers: pd.Series
-    co2_t_per_mwh: pd.Series
 
     @classmethod
     def of(cls, network: "pypsa.Network", system: PowerSystem) -> Self:
         generators = network.generators
         emissions = generators["carrier"].map(network.carriers["co2_emissions"]).fillna(0)
+        output_mw = shared_output_mw(network)
+        output_mwh = output_mw * system.axis.step_hours
+        # The fleet's marginal costs in the network are bids; an added plant's are taken as true.
+        costs = system.tranches.cost_eur_per_mwh.combine_first(
+            network.get_switchable_as_dense("Generator", "marginal_cost")
+        )
+        thermal = generators.index[generators["carrier"].isin(FUELS) | (emissions > 0)]
 
         def net_mw(static: pd.DataFrame, power: pd.DataFrame) -> Floats:
             at_bus = static.index[static["bus"] == BUS]
@@ -82,14 +93,15 @@ class Dispatch:
         return cls(
             system,
             float(network.objective),
+            (output_mwh[thermal] * costs[thermal]).sum().sum(),
+            output_mwh.sum() @ (emissions / generators["efficiency"]),
             prices_of(network),
-            net_mw(network.loads, network.loads_t.p),
-            network.generators_t.p.reindex(columns=generators.index, fill_value=0.0),
+            net_mw(network.loads, network.loads_t.p) + branch_draw_mw(network),
+            output_mw.loc[:, generators["bus"] == BUS],
             available_mw(network, free_generators(network)),
             net_mw(network.storage_units, network.storage_units_t.p)
             + net_mw(network.stores, network.stores_t.p),
             generators["carrier"].mask(generators["carrier"] == "", generators.index),
-            emissions / generators["efficiency"],
         )
 
     @property
@@ -111,20 +123,19 @@ class Dispatch:
         hours, price = self.system.axis.step_hours, self.price_eur_per_mwh
         energy_mwh = self.output_mw.sum() * hours
         value = market_value(sold_mw, available_mw, price)
-        costs = self.system.tranches.cost_eur_per_mwh
         shed_mwh = energy_mwh.get(SHEDDING, 0.0)
         if shed_mwh > _NOISE_MW:
             notes.warn("Load is shed in some hours, whose price then weighs on every mean.")
         return {
             "system_cost_eur": self.cost_eur,
-            "fuel_cost_eur": (self.output_mw * costs).sum().sum() * hours,
+            "fuel_cost_eur": self.fuel_cost_eur,
             "mean_price_eur_per_mwh": price.mean(),
             "market_value_eur_per_mwh": value,
             "value_factor": ratio(value, price.mean()),
             "curtailed_twh": self.curtailed_mw.sum() * hours / 1e6,
             "surplus_hours": (self.residual_load_mw - self.storage_mw < -_NOISE_MW).sum() * hours,
             "zero_price_hours": (price < ZERO_EUR_PER_MWH).sum() * hours,
-            "co2_mt": energy_mwh @ self.co2_t_per_mwh / 1e6,
+            "co2_mt": self.co2_t / 1e6,
             "peak_residual_load_gw": self.residual_load_mw.max() / 1e3,
             "shed_twh": shed_mwh / 1e6,
         }

@@ -107,7 +107,7 @@ class Operation(Component):
     scarcity_eur_per_mwh: NonNegative = 43
     """What the last plant bids above its cost, to pay for its start. Fitted."""
     bid_at_cost: bool = False
-    """Switches the three keys above off, for a plain merit order."""
+    """Switches the three keys above off. Minimum output and `hydro_flexibility` still hold."""
     hydro_flexibility: Share = 0.5
     """The share of hydro storage power that follows the price; the rest is reserve or off line."""
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from sunworth import notes
 from sunworth.components.base import Component, File, NonNegative, Positive
 from sunworth.data.inputs import Inputs
 from sunworth.data.records import read_records
@@ -36,6 +37,11 @@ class MonthlyColumn(Component):
         prices = pd.to_numeric(table[self.column], errors="coerce").set_axis(months)
         steps, needed = pd.factorize(axis.local.tz_localize(None).to_period("M"))
         prices = prices.reindex(needed.astype(str))
+        # On another zone's clock, a year begins or ends a few hours outside its twelve months.
+        is_sliver = prices.isna() & (np.bincount(steps) * axis.step_hours < 24)
+        if axis.is_year and is_sliver.any():
+            notes.assume("The few hours beyond a table of monthly prices take the nearest month's.")
+            prices = prices.mask(is_sliver, prices.ffill().bfill())
         for month in prices.index[~(prices >= 0)][:1]:
             raise InputError(f"{name} has no {self.column} of 0 or more for {month}. Add it.", key)
         return prices.to_numpy(float)[steps] * self.factor

@@ -19,9 +19,9 @@ class Region(Component):
     """A place for added PV. A bundled region's name brings its position and irradiation."""
 
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    """Degrees north. Left out, the weather file's."""
+    """Degrees north. Left out, the bundled region's, or else the weather file's."""
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    """Degrees east. Left out, the weather file's."""
+    """Degrees east. Left out, the bundled region's, or else the weather file's."""
     weather: WeatherFile | None = None
     """Weather of the market year. Left out, irradiance is derived from the solar feed-in."""
     irradiation_kwh_per_m2: Positive | None = None

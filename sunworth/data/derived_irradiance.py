@@ -19,7 +19,7 @@ _FLEET = np.array([(30, 180, 0.5), (30, 135, 0.15), (30, 225, 0.15), (25, 90, 0.
 _INDEX_LEVELS = np.linspace(0, 1.15, 24)
 # In any year, the best few per cent of high-sun hours are cloudless nearly everywhere.
 _CLOUDLESS_QUANTILE, _HIGH_SUN_SHARE = 0.97, 0.6
-_SHORTEST_FOR_CALIBRATION_HOURS = 24 * 180
+SHORTEST_FOR_CALIBRATION_HOURS = 24 * 180
 _USUAL_PERFORMANCE_RATIO = 0.7
 # The index varies over the country by half as much as if each place were cloudless or dark.
 _PATCHINESS = 0.5
@@ -32,7 +32,7 @@ def clear_sky_index(feed_in_pu: Floats, axis: TimeAxis) -> Floats:
     # Reported feed-in lacks self-consumed and curtailed power, by a share that differs from year
     # to year. So the fleet's performance ratio is read from its output under a cloudless sky.
     ratio = _USUAL_PERFORMANCE_RATIO
-    if axis.hours >= _SHORTEST_FOR_CALIBRATION_HOURS:
+    if axis.hours >= SHORTEST_FOR_CALIBRATION_HOURS:
         high = cloudless > _HIGH_SUN_SHARE * cloudless.max()
         ratio = np.quantile(1000 * feed_in_pu[high] / cloudless[high], _CLOUDLESS_QUANTILE)
     needed = 1000 * feed_in_pu / ratio

@@ -20,6 +20,7 @@ BUS, ADDED_PV, SHEDDING = "market", "added_pv", "shedding"
 SHEDDING_EUR_PER_MWH = 3000.0
 # Without any cost, storage could burn surplus by pumping and generating at once.
 STORAGE_EUR_PER_MWH = 0.5
+ZERO_EUR_PER_MWH = 1e-6
 _TRADE_BLOCKS = 5
 
 
@@ -145,12 +146,12 @@ def prices_of(network: "pypsa.Network") -> Floats:
 
 
 def free_generators(network: "pypsa.Network") -> pd.Index:
-    """Generators that burn nothing, cost nothing and need not run: these can be curtailed."""
+    """The market's generators that burn nothing, cost nothing and need not run: the curtailable."""
     generators = network.generators
     costs = network.get_switchable_as_dense("Generator", "marginal_cost")
     floors = network.get_switchable_as_dense("Generator", "p_min_pu")
     free = (costs == 0).all() & (floors == 0).all() & ~generators["carrier"].isin(FUELS)
-    return generators.index[free & generators["active"]]
+    return generators.index[free & generators["active"] & (generators["bus"] == BUS)]
 
 
 def available_mw(network: "pypsa.Network", names: Sequence[str]) -> pd.DataFrame:
@@ -158,9 +159,25 @@ def available_mw(network: "pypsa.Network", names: Sequence[str]) -> pd.DataFrame
     return limits * network.generators["p_nom_opt"][names]
 
 
-def share_curtailment(network: "pypsa.Network") -> None:
-    """Curtail all free generators by the same share. The solver's own split is arbitrary."""
-    names = free_generators(network)
+def shared_output_mw(network: "pypsa.Network") -> pd.DataFrame:
+    """By generator, with all free ones curtailed by the same share.
+
+    Where the price is zero, the solver's own split is arbitrary. Elsewhere it has a reason.
+    """
+    output = network.generators_t.p.reindex(columns=network.generators.index, fill_value=0.0)
+    names, tied = free_generators(network), abs(prices_of(network)) < ZERO_EUR_PER_MWH
     available = available_mw(network, names)
-    used = network.generators_t.p[names].sum(axis="columns") / available.sum(axis="columns")
-    network.generators_t.p[names] = available.mul(used.fillna(0).clip(0, 1), axis="index")
+    used = output[names].sum(axis="columns") / available.sum(axis="columns")
+    output.loc[tied, names] = available.mul(used.fillna(0).clip(0, 1), axis="index")[tied]
+    return output
+
+
+def branch_draw_mw(network: "pypsa.Network") -> Floats:
+    """What links and lines that a user added take from the market, less what they bring."""
+    draw_mw = np.zeros(len(network.snapshots))
+    for name in network.branch_components:
+        branches = network.components[name]
+        for port, buses in branches.static.filter(regex=r"^bus\d+$").items():
+            flows = branches.dynamic[port.replace("bus", "p")]
+            draw_mw += flows.filter(buses.index[buses == BUS]).to_numpy(float).sum(axis=1)
+    return draw_mw

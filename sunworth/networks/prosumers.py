@@ -91,7 +91,7 @@ class Market:
         programme.write_back(
             programme.solution._replace(primal=primal, objective=programme.network_cost)
         )
-        market.share_curtailment(network)
+        network.generators_t.p = market.shared_output_mw(network)
         return network
 
     def _add(

@@ -117,6 +117,8 @@ def test_a_fixed_tariff_takes_one_pass_and_the_money_adds_up(tmp_path):
     assert row.peak_feed_in_gw == pytest.approx(export_kw.max() / 1e6)
     assert row[list(PARTIES)].sum() == pytest.approx(row.system_saving_eur)
 
+    assert "households.big.pv has no price, so it counts as free." in str(result.notes)
+
     plain = sw.run(summer_days(DAYS, added_pv_gw=0))
     assert row.system_cost_eur + row.system_saving_eur == pytest.approx(
         plain.summary.system_cost_eur.item()
@@ -172,6 +174,7 @@ def test_feed_in_goes_unpaid_where_the_price_falls_to_zero():
         ("households.big.pv.existing", True, "twice"),
         ("households.big.load", series([1, 1], "load_kw"), "households.big.load"),
         ("households.big.choose_angles", True, "without series"),
+        ("system.renewables.rooftop_pv", {"availability": 1, "capacity_mw": 1}, "name is taken"),
         ("tariff.buy.peak_eur_per_kw", 3, "not available"),
         ("tariff.buy.spot", series([1, 1], "price_eur_per_mwh"), "Write `market`"),
     ],
@@ -179,6 +182,12 @@ def test_feed_in_goes_unpaid_where_the_price_falls_to_zero():
 def test_bad_input_is_named(key, value, message):
     with pytest.raises(sw.InputError, match=message):
         sw.run(scenario(FIXED), overrides={key: value})
+
+
+def test_a_given_yield_cannot_go_with_a_choice_of_angles():
+    keys = {"pv": {"kwp": 5, "yield_kwh_per_kwp": 950}, "choose_angles": True}
+    with pytest.raises(sw.InputError, match="every angle the same yield"):
+        sw.run(scenario(FIXED), overrides={f"households.big.{k}": v for k, v in keys.items()})
 
 
 @given(seed=st.integers(0, 10**6), block_steps=st.integers(1, 30))

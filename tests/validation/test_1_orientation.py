@@ -4,6 +4,7 @@ Hartner, Ortner, Hiesl and Nicoara, "Maximaler Ertrag vs. Kostenminimum" (TU Wie
 2012 with demand scaled to 610 TWh. Their region borders and fleet table are not published; ours are
 the 23 bundled regions with derived irradiance, and the plant list of Open Power System Data.
 Neighbours trade up to 12 GW. The policy is `system_optimal`. Angles are tilt and azimuth.
+We minimise the plants' bids, where the paper minimises fuel and CO2 cost.
 """
 
 import numpy as np

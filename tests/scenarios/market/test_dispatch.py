@@ -127,3 +127,24 @@ def test_an_extended_network_gives_the_same_metrics_and_survives_saving(tmp_path
     assert extended.dataset.generation_mw.sel(carrier="tidal").max() == pytest.approx(50)
     with pytest.raises(sw.InputError, match="not this scenario's"):
         sw.evaluate(scenario | {"added_pv_gw": 2}, network)
+
+
+def test_added_plants_links_and_buses_are_counted_where_they_stand():
+    scenario = small([150, 20], wind_mw=[0, 100])
+    network = sw.build_network(scenario)
+    with quiet():
+        plant = {"carrier": "gas", "efficiency": 0.6, "marginal_cost": 50}
+        network.add("Generator", "new", bus="market", p_nom=100, **plant)
+        network.add("Generator", "tidal", bus="market", p_nom=100, p_max_pu=[0, 1])
+        network.add("Bus", "hydrogen")
+        network.add("Load", "steel", bus="hydrogen", p_set=15)
+        network.add("Generator", "well", bus="hydrogen", p_nom=5)
+        network.add("Link", "cell", bus0="market", bus1="hydrogen", p_nom=20, efficiency=0.5)
+    optimize(network)
+    data = sw.evaluate(scenario, network).dataset
+    assert data.demand_mw.values == pytest.approx([170, 40])
+    assert data.generation_mw.sum("carrier").values == pytest.approx([170, 40])
+    assert data.curtailed_mw.values == pytest.approx([0, 160])
+    assert data.generation_mw.sel(carrier=["wind", "tidal"]).values[:, 1] == pytest.approx(20)
+    assert data.fuel_cost_eur.item() == pytest.approx(100 * LIGNITE + 70 * 50)
+    assert data.co2_mt.item() * 1e6 == pytest.approx(100 / 0.4 * 0.399 + 70 / 0.6 * 0.201)

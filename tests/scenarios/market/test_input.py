@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import sunworth as sw
+from sunworth.components.monthly import MonthlyColumn
+from sunworth.data.inputs import Inputs
+from sunworth.data.timeaxis import HOUR, TimeAxis
 from tests.markets import series, summer_days
 
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
@@ -20,6 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
         ("system.demand", series([1] * 48, "demand_mw", start="2019-01-01"), "do not overlap"),
         ("system.fuel_eur_per_mwh", {"gas": 30}, "fuel_eur_per_mwh.lignite: is missing"),
         ("system.renewables.pv.capacity_mw", None, "capacity_mw: is needed"),
+        ("system.renewables.pv", {"series": series([9] * 96, "pv_mw")}, "less than half a year"),
         ("system.renewables.gas", {"availability": 1, "capacity_mw": 1}, "name is taken"),
         ("fuel_eur_per_mwh", {"coal": 3}, "fuel_eur_per_mwh.coal: unknown key. Did you mean hard_"),
         ("capacity_gw", {"biomas": 1}, "Did you mean biomass?"),
@@ -62,3 +68,24 @@ def test_monthly_prices_follow_the_local_month():
     assert list(bids) == pytest.approx([42.5, 42.5, 82.5, 82.5])
     with pytest.raises(sw.InputError, match="no gas of 0 or more for 2018-06"):
         sw.run(scenario, overrides={"fuel_eur_per_mwh.gas.file": table[:1]})
+
+
+def test_a_year_on_another_clock_needs_no_thirteenth_month():
+    months = [f"2018-{month:02}" for month in range(1, 13)]
+    price = MonthlyColumn(file=pd.DataFrame({"month": months, "gas": range(1, 13)}), column="gas")
+    axis = replace(TimeAxis.year(2018, HOUR, "Europe/Berlin"), timezone="UTC")
+    assert list(price.on(axis, Inputs(), "gas")[[0, 1, -1]]) == [1, 1, 12]
+
+
+def test_inflow_that_the_turbines_cannot_pass_is_reported():
+    # The lake's inflow is 11.4 MW, and a tenth of its 80 MW follows the price.
+    with pytest.warns(sw.SunworthWarning, match="Inflow of lake is spilled"):
+        sw.build_network(summer_days(operation={"hydro_flexibility": 0.1}))
+
+
+def test_half_a_year_without_solar_feed_in_gives_no_light():
+    scenario = summer_days()
+    scenario["system"]["demand"] = series([500] * 4400, "demand_mw")
+    scenario["system"]["renewables"] = {"pv": {"series": series([0] * 4400, "pv_mw")}}
+    with pytest.raises(sw.InputError, match="is zero throughout"):
+        sw.run(scenario)

@@ -5,7 +5,11 @@ from typing import NamedTuple
 from sunworth import notes
 from sunworth.components.regions import Region
 from sunworth.data import market
-from sunworth.data.derived_irradiance import clear_sky_index, regional_irradiance
+from sunworth.data.derived_irradiance import (
+    SHORTEST_FOR_CALIBRATION_HOURS,
+    clear_sky_index,
+    regional_irradiance,
+)
 from sunworth.data.inputs import Inputs
 from sunworth.data.sky import sun_path
 from sunworth.data.timeaxis import Floats, TimeAxis
@@ -99,7 +103,18 @@ def _index(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
         "Irradiance is derived from the national solar feed-in, not measured: all regions share "
         "one cloud cover."
     )
-    return inputs.memo(
-        ("clear-sky index", existing, axis),
-        lambda: clear_sky_index(per_unit(case, "pv", axis, inputs)[0], axis),
-    )
+
+    def derive() -> Floats:
+        feed_in_pu, key = per_unit(case, "pv", axis, inputs)[0], "system.renewables.pv"
+        is_calibrated = axis.hours >= SHORTEST_FOR_CALIBRATION_HOURS
+        if is_calibrated and not feed_in_pu.any():
+            mend = "Check the column, or give each region weather."
+            raise InputError(f"is zero throughout, so it gives no light. {mend}", f"{key}.series")
+        if not is_calibrated and feed_in_pu.any() and existing.capacity_mw is None:
+            raise InputError(
+                "is needed to derive irradiance from less than half a year. Add it.",
+                f"{key}.capacity_mw",
+            )
+        return clear_sky_index(feed_in_pu, axis)
+
+    return inputs.memo(("clear-sky index", existing, axis), derive)

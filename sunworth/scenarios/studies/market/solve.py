@@ -50,7 +50,7 @@ def _solved(problem: Problem) -> tuple["pypsa.Network", Decision]:
     else:
         decision = Decision(start_mw, 0.0, max(solution.objective - best.solution.objective, 0))
     programme.write_back(solution)
-    market.share_curtailment(network)
+    network.generators_t.p = market.shared_output_mw(network)
     _remember(network, decision.capacity_mw)
     return network, decision
 

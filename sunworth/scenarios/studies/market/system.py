@@ -188,6 +188,11 @@ def _storage(
         sizes = flexible * unit.power_mw, flexible * charge_mw, scale * unit.usable_mwh
         rows[name] = *sizes, unit.charge_efficiency, unit.discharge_efficiency
         mean_mw = unit.inflow_twh * 1e6 * _years(axis) / axis.hours
+        if scale and mean_mw > flexible * unit.power_mw:
+            notes.warn(
+                f"Inflow of {name} is spilled: its mean exceeds the turbine power times "
+                "operation.hydro_flexibility. Raise either, or move inflow to run_of_river."
+            )
         inflow_mw[name] = season * mean_mw / unit.discharge_efficiency
     if battery := case.grid_battery:
         power_mw = 1e3 * battery.rating_gw(axis.step_hours)

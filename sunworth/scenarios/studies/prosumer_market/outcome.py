@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sunworth import notes
 from sunworth.analysis import market
 from sunworth.analysis.columns import Column
 from sunworth.analysis.market import Dispatch
@@ -98,11 +97,6 @@ def outcome(
         "converged": int(found.gap <= population.case.tolerance),
         "choice_gain_eur": settled.choice_gain_eur,
     }
-    if not summary["converged"]:
-        notes.warn(
-            "Prices and schedules did not converge in every case: see converged and "
-            "convergence_gap. Raise max_iterations."
-        )
     if population.observed_eur_per_mwh is not None:
         summary |= dispatch.against(population.observed_eur_per_mwh)
 

@@ -100,7 +100,22 @@ def population_of(case: ProsumerMarketScenario, inputs: Inputs) -> Population:
     if not (case.tariff.buy.grid_fee or case.tariff.buy.levies_eur_per_kwh):
         notes.assume("The tariff names no grid fee or levy, so its price counts as the supplier's.")
     notes.assume("The homes' load is part of the system's demand; their PV and batteries are new.")
+    for group in {group.name: group for group in groups}.values():
+        _note_equipment(group)
+    if case.grid:
+        case.grid.note_preset()
     return Population(case, system, groups, load_mw, observed_price(case, axis, inputs))
+
+
+def _note_equipment(group: Group) -> None:
+    pv_eur, battery_eur, _ = group.household.project(group.kwp, group.kwh).investment
+    for part, size, eur in (("pv", group.kwp, pv_eur), ("battery", group.kwh, battery_eur)):
+        if size and not eur:
+            notes.assume(f"households.{group.name}.{part} has no price, so it counts as free.")
+    if battery := group.kind.battery:
+        battery.note_preset()
+        if battery.charge_efficiency == battery.discharge_efficiency == 1:
+            notes.assume(f"households.{group.name}.battery charges and discharges without loss.")
 
 
 def _series(

@@ -12,6 +12,7 @@ from sunworth.components.load import Loads
 from sunworth.components.pv import PV, Azimuth, Tilt
 from sunworth.components.tariff import Tariff
 from sunworth.errors import InputError
+from sunworth.networks.prosumers import EXPORTS
 from sunworth.scenarios.studies.household.schema import Strategy
 from sunworth.scenarios.studies.market.schema import SystemScenario
 
@@ -41,6 +42,11 @@ class HouseholdType(Component):
             raise InputError(f"would count this PV twice. {mend}", "pv.existing")
         if self.choose_angles and (not self.pv or self.pv.series or self.pv.faces):
             raise InputError("needs pv, without series or faces.", "choose_angles")
+        if self.choose_angles and self.pv and self.pv.yield_kwh_per_kwp:
+            mend = "Remove it, and set the level with system_efficiency."
+            raise InputError(
+                f"would give every angle the same yield. {mend}", "pv.yield_kwh_per_kwp"
+            )
         return self
 
     @property
@@ -76,6 +82,9 @@ class ProsumerMarketScenario(SystemScenario):
         self.refuse_kernel()
         if not any(kind.count for kind in self.households.values()):
             raise InputError("all have a count of 0. Add some homes.", "households")
+        if self.system != 2018 and EXPORTS in self.system.renewables:
+            key = f"system.renewables.{EXPORTS}"
+            raise InputError("this name is taken by the homes' exports. Choose another.", key)
         earlier = self.finance.status_quo_tariff if self.finance else None
         for key, tariff in (("tariff", self.tariff), ("finance.status_quo_tariff", earlier)):
             if tariff:

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sunworth import notes
-from sunworth.analysis.market import ZERO_EUR_PER_MWH
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.repertoire import EXPORT, IMPORT
 from sunworth.errors import InputError
 from sunworth.networks import prosumers
-from sunworth.networks.market import available_mw, prices_of
+from sunworth.networks.market import ZERO_EUR_PER_MWH, available_mw, prices_of
 from sunworth.networks.prosumers import Market
 from sunworth.networks.solve import quiet, require_solved
 from sunworth.scenarios.studies.household.operate import compile_kernels
@@ -76,6 +75,11 @@ def _settled(population: Population) -> tuple[Market, Settled]:
         # Answering the mean of all prices so far damps a swing between two choices.
         expected = expected._replace(eur_per_mwh=np.mean(seen, axis=0))
         groups = [chooser.best(group, expected) for group in groups]
+    if found.gap > case.tolerance:
+        notes.warn(
+            "Prices and schedules did not converge in every case: see converged and "
+            "convergence_gap. Raise max_iterations."
+        )
     found = found._replace(iterations=iterations)
     return market, Settled(groups, homes, found, expected.unpaid, before, before_eur, gain_eur)
 
