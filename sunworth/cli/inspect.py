@@ -131,6 +131,8 @@ def _description(found: "Understanding", timezone: str) -> list[str]:
 
 def _scenario_lines(file: Path, found: "Understanding", request: "Request") -> list[str]:
     """YAML that reads the file as it was read here, with the assumptions written out."""
+    from sunworth.data.files.vocabulary import FEED_IN
+
     keys: dict[str, Any] = {"file": file.as_posix()}
     if found.quantity != "irradiance":
         keys |= {"column": found.selector, "unit": request.unit}
@@ -143,6 +145,9 @@ def _scenario_lines(file: Path, found: "Understanding", request: "Request") -> l
     ]
     if found.quantity == "irradiance" and not found.weather:
         lines.append("# Add the latitude and longitude of the site.")
+    if found.quantity == "pv" and FEED_IN.search(f"{found.column} {dict(found.where)}"):
+        lines.append("# Feed-in is the PV's output only if the home uses none of it.")
+        lines.append("# Otherwise these lines belong under load.grid_export.")
     if found.reading.values.hasnans:
         lines.append("# Choose fill_gaps: zero, linear, previous_day or previous_week.")
     path = _PLACES[found.quantity]

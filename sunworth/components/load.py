@@ -1,10 +1,11 @@
 """A household's demand: measured, or typical. Several loads add up."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from sunworth import notes
 from sunworth.components.base import Component, NonNegative
@@ -84,6 +85,16 @@ def _kind(value: Any) -> str:
     return "TypicalLoad" if typical else "MeasuredLoad"
 
 
+def _not_bare_numbers(value: Any) -> Any:
+    is_list = isinstance(value, list | tuple) and value and isinstance(value[0], Real)
+    if is_list or isinstance(value, np.ndarray | Real):
+        raise ValueError(
+            "must be a file, a pandas Series with a DatetimeIndex, or keys such as "
+            "{annual_kwh: 4000}, not bare numbers"
+        )
+    return value
+
+
 Load = Annotated[
     Annotated[MeasuredLoad, Tag("MeasuredLoad")]
     | Annotated[TypicalLoad, Tag("TypicalLoad")]
@@ -94,6 +105,7 @@ Load = Annotated[
 Loads = Annotated[
     Annotated[Load, Tag("One")] | Annotated[tuple[Load, ...], Field(min_length=1), Tag("Several")],
     Discriminator(lambda value: "Several" if isinstance(value, list | tuple) else "One"),
+    BeforeValidator(_not_bare_numbers),
 ]
 
 

@@ -42,7 +42,7 @@ def plane_output(
     if tilt > 5 and math.cos(math.radians(azimuth)) * np.sign(weather.latitude) > 0.5:
         pole = "north" if weather.latitude > 0 else "south"
         notes.warn(f"A roof faces {pole}. Azimuth runs clockwise from north, so south is 180.")
-    means = weather.on(axis, "site")
+    means = weather.on(axis, "site.weather")
     sun = sun_path(weather.latitude, weather.longitude, axis)
     sky = Sky.of(sun, means["ghi"].to_numpy(), means["dhi"].to_numpy(), "isotropic")
     light = {name: sky.light[name].to_numpy() for name in sky.light}
@@ -194,6 +194,9 @@ class PV(Component):
 
     def _measured(self, series: Series, axis: TimeAxis, inputs: Inputs) -> Floats:
         output = series.on(axis, inputs, "pv", "pv.series")
+        for name in ("system_efficiency", "temperature_coefficient"):
+            if getattr(self, name) != PV.model_fields[name].default:
+                notes.warn(f"pv.{name} has no effect, since pv.series is the AC output already.")
         if series.read(inputs, "pv", "pv.series", axis.timezone).unit == "kW":
             kwp = self.series_kwp or self.kwp
             if kwp == "optimize":

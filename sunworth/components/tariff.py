@@ -56,6 +56,11 @@ class Price(Component):
         fixed, added = np.full(fine.size, float(self.eur_per_kwh)), np.zeros(fine.size)
         for period in self.periods:
             applies = period.applies(fine, holidays)
+            if period.factor != 1 and not self.eur_per_kwh:
+                notes.warn(
+                    "A period's factor has no effect: it multiplies the eur_per_kwh beside its "
+                    "`periods`, which is 0, and neither spot prices nor other parts of the tariff."
+                )
             np.multiply(fixed, period.factor, out=fixed, where=applies)
             np.add(added, period.add_eur_per_kwh, out=added, where=applies)
         price = fixed + added

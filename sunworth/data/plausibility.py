@@ -15,6 +15,7 @@ _CENTRAL_ZONES = ("Europe/Berlin", "Europe/Vienna")
 _CENTRAL_LONGITUDE = 12
 _TOLERANCE_MINUTES = {"site": 22, "central": 45, "zone": 100, "season": 35}
 _FEWEST_DAYS = 3
+_FEWEST_STEPS = 500
 _HIGHEST = {"kW/kWp": 1.5, "W/m2": 1800, "degC": 60, "m/s": 75, "EUR/MWh": 20_000}
 
 
@@ -23,6 +24,7 @@ def check(
 ) -> None:
     """Warn of values that hint at a wrong unit, sign or clock."""
     check_size(reading)
+    _check_spike(reading, timezone)
     if quantity == "pv" and reading.values.mean() < 0:
         notes.warn(f"{reading.name}: generation is negative on average. Check its sign.")
     if quantity in ("pv", "irradiance") and reading.step <= HOUR:
@@ -33,6 +35,17 @@ def check_size(reading: Reading) -> None:
     peak = reading.values.max()
     if peak > _HIGHEST.get(reading.unit, np.inf):
         notes.warn(f"{reading.name} reaches {peak:,.1f} {reading.unit}. Check its unit.")
+
+
+def _check_spike(reading: Reading, timezone: str) -> None:
+    """Loggers write error codes, such as 4294967295, in place of a value."""
+    size = reading.values.abs()
+    if reading.unit == "kW" and (size > 0).sum() >= _FEWEST_STEPS and size.max() > size.sum() / 10:
+        at = size.index[int(size.argmax())].tz_convert(timezone)
+        notes.warn(
+            f"{reading.name}: one step, {at:%F %H:%M}, holds {size.max() / size.sum():.0%} of all "
+            "the energy. If it is a false value, empty its cell."
+        )
 
 
 def _check_noon(reading: Reading, timezone: str, longitude: float | None) -> None:

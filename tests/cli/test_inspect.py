@@ -67,3 +67,8 @@ def test_the_error_names_the_option(cli, meter, options, message):
     status, out, err = cli("inspect", meter, *options)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_feed_in_is_not_passed_off_as_pv_output(cli, meter):
+    meter.write_text("Zeit bis;Einspeisung kWh\n02.03.2024 12:15;1\n02.03.2024 12:30;2")
+    assert "load.grid_export" in cli("inspect", meter)[1]

@@ -93,9 +93,25 @@ def choose_column(table: Table, request: Request) -> int:
     if table.convention and request.quantity in (None, "pv") and "P" in table.names:
         return table.names.index("P")
     if len(offered) > 1:
-        known = listed(dict.fromkeys(table.names[at] for at in offered))
-        raise InputError(f"{name} has several columns of values. Set {option} to one of {known}.")
+        names = dict.fromkeys(table.names[at] for at in offered)
+        known = f"one of {listed(names)}"
+        if len(names) == 1:
+            known = f"{' or '.join(str(at + 1) for at in offered)}; all are named {listed(names)}"
+        raise InputError(f"{name} has several columns of values. Set {option} to {known}.")
     return offered[0]
+
+
+def check_meaning(table: Table, column: int, request: Request) -> None:
+    """Warn where a column that the user did not name says the opposite of what is asked for."""
+    title = table.names[column]
+    said = [quantity for quantity, pattern in _MEANING.items() if pattern.search(title)]
+    if request.column is None and request.quantity in _MEANING and len(said) == 1:
+        wanted = "demand" if request.quantity == "load" else "generation"
+        if said != [request.quantity]:
+            notes.warn(
+                f"{table.grid.name}: '{title}' is read as {wanted}, which its name does not "
+                f"suggest. Check the file, or set {request.option('column')} to confirm it."
+            )
 
 
 def _is_bookkeeping(table: Table, column: int) -> bool:

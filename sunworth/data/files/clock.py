@@ -23,6 +23,14 @@ CENTRAL_EUROPE = "Europe/Berlin"
 _FIXED = re.compile(r"(?<![a-z])(?:UTC|GMT)\s?(?:([+-])(\d\d?)(?::?([0-5]\d))?)?(?![a-z])", re.I)
 _NAMED = re.compile(r"\b(?:Europe|America|Asia|Africa|Australia|Atlantic|Pacific)/\w+")
 _CENTRAL = re.compile(r"(?<![a-z])(CES?T|MES?Z)(?![a-z])", re.I)
+# Clocks with summer time, which a header may give beside or as their offsets.
+_WITH_SUMMER = {
+    "CET": re.compile(r"\b(CET\W+CEST|MEZ\W+MESZ)\b|\+0?1\b.*\+0?2\b"),
+    "Europe/Helsinki": re.compile(r"\b(EES?T|OES?Z)\b(?!\W*(UTC|GMT))"),
+    "Europe/Lisbon": re.compile(r"\bWET\W+WEST\b"),
+    "Europe/London": re.compile(r"\bBST\b"),
+}
+_WINDOWS_ZONE = re.compile(r"\((?:UTC|GMT)[+-]\d\d:\d\d\) (.+)")
 _ZONE_LINE = re.compile(r"time.?zone|zeitzone|(times|stamps|zeiten|angaben).* in ", re.I)
 
 
@@ -119,13 +127,14 @@ def stated_zone(table: Table, times: TimeColumns, stamps: Stamps) -> str | None:
     texts += [clock for row in table.head for clock in own.findall(" ".join(row))]
     texts += [line for row in table.head if _ZONE_LINE.search(line := " ".join(row))]
     texts += [
-        row[at]
+        " ".join(sorted({row[at] for row in table.sample}))
         for at, name in enumerate(table.names)
         if _ZONE_LINE.search(name)
-        for row in table.sample[:1]
     ]
     for text in [*texts, *sorted(stamps.said)]:
         named, fixed = _NAMED.search(text), _FIXED.search(text)
+        if not named and (shifting := _with_summer_time(text)):
+            return shifting
         if named or fixed:
             name = named[0] if named else re.sub(r"GMT|UTC\s?", "UTC", (fixed or [""])[0].upper())
             try:
@@ -135,6 +144,16 @@ def stated_zone(table: Table, times: TimeColumns, stamps: Stamps) -> str | None:
         if _CENTRAL.search(text):
             return "CET"
     return None
+
+
+def _with_summer_time(text: str) -> str | None:
+    """The zone meant by "GMT/BST", "UTC+1/+2" or Windows' "(UTC+01:00) Amsterdam, Berlin"."""
+    if cities := _WINDOWS_ZONE.search(text):
+        zones = {name.split("/")[-1]: name for name in sorted(available_timezones()) if "/" in name}
+        names = re.findall(r"\w+", cities[1])
+        if known := [zones[name] for name in names if _NAMED.match(zones.get(name, ""))]:
+            return known[0]
+    return next((name for name, pattern in _WITH_SUMMER.items() if pattern.search(text)), None)
 
 
 def _localised(wall: Floats, clock: tzinfo, summer: bool) -> Floats:

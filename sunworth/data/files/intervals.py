@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sunworth import notes
 from sunworth.data.files import vocabulary as words
@@ -117,9 +118,12 @@ def is_counter(times: Floats, values: Floats, column: str) -> bool:
     """Whether energy values are meter readings: they rise, and hardly ever fall."""
     change = np.diff(values)
     rises, falls = int((change > 0).sum()), int((change < 0).sum())
-    if not rises or words.COUNTER.search(column):
-        return bool(rises) and falls <= rises / 5
-    if _restarts_daily(times, values, column):
+    if not rises:
+        return False
+    if words.COUNTER.search(column):
+        return falls <= rises / 5 or _daily_swing(times, values) < 0.2
+    # A meter may run backwards, but no demand stays within one percent all day.
+    if _restarts(times, values, column) or (falls and _daily_swing(times, values) < 0.01):
         return True
     level = float(np.median(values) / np.median(change[change > 0]))
     if falls:
@@ -127,23 +131,46 @@ def is_counter(times: Floats, values: Floats, column: str) -> bool:
     return level > 200 or (rises >= _SHORTEST_RUN and float(np.ptp(times)) >= DAY_S - 3600)
 
 
-def _restarts_daily(times: Floats, values: Floats, column: str) -> bool:
+def _daily_swing(times: Floats, values: Floats) -> float:
+    """A usual day's range as a share of its peak; 1 for less than two days or a flat series."""
+    if times[-1] - times[0] < 2 * DAY_S:
+        return 1.0
+    firsts = np.unique(np.searchsorted(times, np.arange(times[0], times[-1], DAY_S)))
+    high, low = np.maximum.reduceat(values, firsts), np.minimum.reduceat(values, firsts)
+    return float(np.median(1 - low[low > 0] / high[low > 0]) or 1) if (low > 0).mean() > 0.5 else 1
+
+
+def _restarts(times: Floats, values: Floats, column: str) -> bool:
+    """Whether the values rise, but for a deep fall or two a day."""
     change = np.diff(values)
     falls = np.flatnonzero(change < 0)
     # Equal rises are a made-up ramp, unless the name says otherwise.
     uneven = np.ptp(times) > DAY_S and len(np.unique(change[:9999].round(6))) > _SHORTEST_RUN
     return bool(
         (uneven or words.DAILY_COUNTER.search(column))
-        and 0 < len(falls) <= min((times[-1] - times[0]) / DAY_S + 1, (change > 0).sum() / 4)
+        and 0 < len(falls) <= min(2 * (times[-1] - times[0]) / DAY_S + 1, (change > 0).sum() / 4)
         and (values[falls + 1] <= values[falls] / 4).all()
     )
+
+
+def _are_restarts(times: Floats, values: Floats, falls: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Which falls begin a new day's count, unlike a dropout, a spike or a new meter."""
+    change = np.diff(values)
+    rises = np.flatnonzero(change > 0)
+    is_daily = 2 * len(falls) + 1 >= len(np.unique((times[rises] - times[0]) // DAY_S))
+    # After a dropout the count is back where it was in one step.
+    back = values[rises[np.searchsorted(rises, falls).clip(max=len(rises) - 1)] + 1]
+    resumes = (back >= values[falls]) & (values[falls] > 4 * np.median(change[rises]))
+    return ~(resumes & (falls < rises[-1])) & is_daily
 
 
 def from_counter(times: Floats, values: Floats, column: str, name: str) -> Intervals | int:
     """The energy between readings, spread evenly; or the position of a reading that falls."""
     change = np.diff(values)
-    if _restarts_daily(times, values, column):
-        change = np.where(change < 0, values[1:], change)
+    if _restarts(times, values, column):
+        falls = np.flatnonzero(change < 0)
+        falls = falls[_are_restarts(times, values, falls)]
+        change[falls] = values[falls + 1]
     if (change < 0).any():
         return int((change < 0).argmax()) + 1
     step = grid_step(times)

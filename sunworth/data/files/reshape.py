@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from sunworth.data.files import vocabulary as words
 from sunworth.data.files.grid import TEXT, Grid
-from sunworth.data.files.stamps import kind_of
+from sunworth.data.files.stamps import kind_of, read_stamps
 
 _TOP_ROWS = 40
 _FEWEST_TIMES = 24
@@ -68,6 +68,17 @@ def _one_row_per_time(grid: Grid, row: int, header: list[str], times: list[int])
     )
 
 
+def _clock_hours(hours: pd.Series, dates: pd.Series) -> pd.Series:
+    """Exchanges count 23 or 25 hours on the days when Central Europe's clocks change."""
+    stamps = read_stamps(pa.array(dates.fillna("").to_numpy(object), TEXT), "date")
+    days = pd.to_datetime(np.where(np.isnan(stamps.day), stamps.swapped, stamps.day), unit="s")
+    last_sunday = (days.day_of_week == 6) & (days.day >= 25)
+    count = hours.groupby(days).transform("max")
+    spring = last_sunday & (days.month == 3) & (count == 23) & (hours >= 3)
+    autumn = last_sunday & (days.month == 10) & (count == 25) & (hours >= 4)
+    return hours + spring - autumn
+
+
 def _with_clock(grid: Grid, row: int, parts: dict[str, int]) -> Grid:
     """Turn an hour number into a time. Hours counted from 1 mark the end of their interval."""
     numbers = {
@@ -80,11 +91,18 @@ def _with_clock(grid: Grid, row: int, parts: dict[str, int]) -> Grid:
         return whole.astype("Int64").astype("string").str.zfill(2)
 
     from_one = numbers["hour"].min() >= 1 and numbers["hour"].max() >= 24
-    clock = digits("hour") + ":" + (digits("minute") if "minute" in parts else "00")
-    written = {parts["hour"]: (clock, "hour ending" if from_one else "hour")}
+    written = {}
     if parts.keys() >= {"year", "month", "day"}:
         date = digits("year") + "-" + digits("month") + "-" + digits("day")
         written[parts["year"]] = date, "date"
+    else:
+        below = grid.cells(np.arange(row + 1, min(row + 3, len(grid.lines))))
+        dated = (at for cells in below for at, cell in enumerate(cells) if kind_of(cell) == "date")
+        date = grid.text(next(dated, 0)).to_pandas()
+    if from_one and "minute" not in parts:
+        numbers["hour"] = _clock_hours(numbers["hour"], date)
+    clock = digits("hour") + ":" + (digits("minute") if "minute" in parts else "00")
+    written[parts["hour"]] = clock, "hour ending" if from_one else "hour"
     dropped = {at for at in parts.values() if at not in written}
     kept = [at for at in range(grid.width) if at not in dropped]
 

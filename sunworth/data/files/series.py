@@ -87,6 +87,7 @@ def understand(source: Path | InMemory, inputs: Inputs, request: Request) -> Und
         table = choice.choose_table(open_tables(source, inputs), request)
         table.check_width()
         column = choice.choose_column(table, request)
+        choice.check_meaning(table, column, request)
         return read_column(table, column, request)
 
 
@@ -249,7 +250,10 @@ def _intervals(
         if isinstance(counted, int):
             place = table.grid.place(rows.at[filled][counted])
             fall = f"from {values[counted - 1]:.10g} to {values[counted]:.10g}"
-            mend = "Remove a false reading; after a change of meter, add the old total."
+            mend = (
+                "Remove a false reading; after a change of meter, add the old total; for a meter "
+                "that runs both ways, use its register of import or of export."
+            )
             raise InputError(f"{place}: the meter reading falls {fall}. {mend}")
         return counted, zone, "instant", int(np.ptp(np.flatnonzero(filled)))
     if intervals.rough_step(utc) >= DAY_S:

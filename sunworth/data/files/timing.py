@@ -89,7 +89,11 @@ def guessed_label(table: Table, rows: Rows, request: Request) -> Label:
         views.append(
             tuple(ends.tz_convert(request.default_timezone).tz_localize(None).as_unit("s").asi8)
         )
-    shown: dict[tuple[float, float], Label] = {(0, DAY_S - step): "start", (step, 0): "end"}
+    shown: dict[tuple[float, float], Label] = {
+        (step - 1, DAY_S - 1): "end",
+        (step, 0): "end",
+        (0, DAY_S - step): "start",
+    }
     for first, last in views:
         if label := shown.get((first % DAY_S, last % DAY_S)):
             notes.assume(f"{name}: stamps mark the {label} of each interval, as whole days show.")
@@ -121,6 +125,8 @@ def to_utc(
         notes.assume(f"{name}: Central European Time is read {summer} summer time.")
     elif not request.timezone and not stated:
         notes.assume(f"{name} names no time zone, so it is read on the clock of {zone}.")
+    elif not request.timezone and zone.startswith(("UTC+", "UTC-")):
+        notes.assume(f"{name} gives its clock as {zone}, which is read without summer time.")
     elif stated not in (None, "CET", zone):
         notes.warn(
             f"{name} says that its clock is {stated}, but is read as {zone}, as {option} says."

@@ -75,11 +75,15 @@ _SPELLINGS = [
 _BY_SPELLING = {name.lower(): unit for name, unit in UNITS.items()}
 # A unit counts only when whole: USD/MWh is no energy, and W/K no power.
 _WHOLE = re.compile(rf"(?<![\w/])({'|'.join(_BY_SPELLING)})(?!\w|/[a-z])")
+# "0.1 kWh" and "kWh x 1000" are other units, and "Heat pump (5 kW)" gives a size.
+_SCALED = re.compile(r"(?<![\w.,])\d+(?:[.,^]\d+)?\s?[x×*]?\s?[kMG]?Wh?\b|\b[kMG]?Wh?\s?[x×*]\s?\d")
 _BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 
 
 def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).lower().strip()
+    # Lower case would turn milliwatts into megawatts.
+    text = re.sub(r"(?<![^\W_])(?<!/)mW", "milliW", unicodedata.normalize("NFKC", text))
+    text = text.lower().strip()
     for pattern, plain in _SPELLINGS:
         text = pattern.sub(plain, text)
     return text.strip()
@@ -92,12 +96,12 @@ def exact_unit(text: str) -> FileUnit | None:
 
 def find_unit(header: str) -> FileUnit | None:
     """The unit that a header states: in brackets, or else as its last such word."""
-    brackets = _BRACKETS.findall(unicodedata.normalize("NFKC", header))
+    header = _SCALED.sub("", unicodedata.normalize("NFKC", header))
+    brackets = _BRACKETS.findall(header)
     for part in reversed(brackets):
         # A lone letter in brackets is a phase more often than a unit: (A), (B), (C).
         if part != "C" and (found := _WHOLE.findall(_plain(part))):
             return _BY_SPELLING[found[0]]
-    # "Heat pump 5 kW" gives a size, not the unit of the values.
     found = _WHOLE.findall(_plain(re.sub(r"\d ?[kM]?Wh?\b", "", header)))
     return _BY_SPELLING[found[-1]] if found else None
 

@@ -22,6 +22,7 @@ GENERATION = _words(
     r"inject|einspeis|feed.?in|export|erzeug|generat|produ[ck]t|<pv>|solar|yield|ertrag"
     r"|\b2\.[89]\.\d|whout"
 )
+FEED_IN = _words(r"inject|einspeis|feed.?in|export|\b2\.[89]\.\d")
 COUNTER = _words(r"z(ä|ae)hlerstand|meterstand|meter.?reading|counter|cumul|kumul|<index>")
 DAILY_COUNTER = _words(r"today|heute|daily|tages|<day>")
 SERIES_KEY = _words(

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import sunworth
@@ -36,6 +37,8 @@ WATTS = series([1000, 0], "pv_w")
         ({"load": {"profile": "H9", "annual_kwh": 1}}, "load.profile: .*family.*H0"),
         ({"load": {"profile": "H0"}}, "load.annual_kwh: is missing"),
         ({"load": {"anual_kwh": 1}}, "load.anual_kwh: .*Did you mean annual_kwh"),
+        ({"load": np.ones(99)}, "^load: must be a file, .* not bare numbers.*$"),
+        ({"load": 4000}, "load: .*annual_kwh"),
         ({"load": [{"persons": 9}]}, "load.0.persons"),
         ({"load": series([1, -1], "load_kw")}, "load: is negative at 2024-06-03 01:00"),
         ({"load": {"file": HOME["load"], "annual_kwh": 9}}, "load.annual_kwh: cannot scale"),
@@ -84,6 +87,27 @@ def test_cases_that_share_series_do_not_share_their_differences():
     table = run(given, sweep=sweep).summary
     assert table.pv_kwh.tolist() == pytest.approx([1, 2] * 2 + [1, 4] * 2)
     assert table.bill_eur[2] == pytest.approx(2 * table.bill_eur[0])
+
+
+@pytest.mark.parametrize(
+    ("overrides", "text"),
+    [
+        ({"pv.series": WATTS, "sweep": {"pv.kwp": [2, 4]}}, "have the same output"),
+        ({"pv.system_efficiency": 0.5}, "pv.system_efficiency has no effect"),
+        ({"tariff.sell": {"periods": [{"factor": 0.5}]}}, "factor has no effect"),
+        ({"strategy": "fixed_limit"}, "charges as `early` does"),
+    ],
+)
+def test_a_setting_without_effect_is_pointed_out(overrides, text):
+    assert any(text in note.text for note in run(HOME, **overrides).notes)
+    assert not any(text in note.text for note in run(HOME, sweep={"pv.kwp": [0, 2, 4]}).notes)
+
+
+def test_a_gap_in_the_weather_names_the_key_that_fills_it():
+    light = series([0, 0, np.nan, 0], "ghi_w_m2").to_frame()
+    site = {"weather": {"file": light, "latitude": 50, "longitude": 10}}
+    with pytest.raises(InputError, match=r"Set site\.weather\.fill_gaps"):
+        run(scenario([1] * 4, site=site, pv={"kwp": 1}))
 
 
 def test_a_place_a_demand_and_a_size_are_enough():

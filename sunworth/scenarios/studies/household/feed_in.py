@@ -16,6 +16,7 @@ from sunworth.scenarios.studies.household import prepare
 from sunworth.scenarios.studies.household.control import Controller
 from sunworth.scenarios.studies.household.operate import Dispatch, Operator
 from sunworth.scenarios.studies.household.schema import HouseholdScenario
+from sunworth.scenarios.studies.household.summary import check_sizes_differ
 
 
 def check(case: HouseholdScenario, inputs: Inputs) -> None:
@@ -23,6 +24,8 @@ def check(case: HouseholdScenario, inputs: Inputs) -> None:
     household = prepare.check(case, inputs)
     if case.plans_ahead and case.kwh:
         Controller(household).check()
+    if case.strategy == "fixed_limit" and case.kwh and not case.has_feed_in_limit:
+        notes.assume("Without a feed-in limit under `grid`, `fixed_limit` charges as `early` does.")
     if case.battery and case.battery.night_export and case.strategy in ("early", "optimal"):
         notes.assume("battery.night_export acts under `fixed_limit` and `dynamic_limit` alone.")
 
@@ -70,6 +73,7 @@ def details(operator: Operator, kwh: float, dispatch: Dispatch) -> xr.Dataset:
 
 def finish(dataset: xr.Dataset, first: HouseholdScenario) -> xr.Dataset:
     """Bring what a sweep over limits or forecasts is about into the terminal's table."""
+    check_sizes_differ(dataset, first)
     if "peak_feed_in_kw" in dataset:
         dataset["curtailed_share"].attrs["headline"] = 1
     if "saving_kept" in dataset and first.strategy == "optimal" and "pv_forecast_error" in dataset:

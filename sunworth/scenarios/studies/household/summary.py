@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+import xarray as xr
 
 from sunworth import notes
 from sunworth.analysis.columns import Column
 from sunworth.analysis.energy import FLOW_LABELS, Flows, share
 from sunworth.analysis.finance import internal_rate, payback_years, present_value
 from sunworth.scenarios.studies.household.lifetime import Lifetime
+from sunworth.scenarios.studies.household.schema import HouseholdScenario
 from sunworth.scenarios.studies.household.whatif import recommended_kwh
 
 COLUMNS = {
@@ -83,6 +85,18 @@ def summary(lifetime: Lifetime, kwp: float, kwh: float) -> dict[str, float]:
     if not math.isnan(series.irradiation_kwh_per_m2):
         figures["performance_ratio"] = share(year.pv_kwh, kwp * series.irradiation_kwh_per_m2)
     return figures
+
+
+def check_sizes_differ(dataset: xr.Dataset, first: HouseholdScenario) -> None:
+    """Warn of a sweep over the PV size that changes the plant's price, but not its output."""
+    if "pv.kwp" not in dataset.dims or not (first.pv and first.pv.series) or first.pv.series_kwp:
+        return
+    output_kwh = dataset["pv_kwh"].where(dataset["pv_kwh"] > 0)
+    if (abs(output_kwh.diff("pv.kwp")) < 1e-6).any():
+        notes.warn(
+            "Sizes in the sweep over pv.kwp have the same output, since pv.series is in W or kW. "
+            "Set pv.series_kwp to the size of the plant that it comes from."
+        )
 
 
 def _appraisal(lifetime: Lifetime, kwp: float, kwh: float) -> dict[str, float]:
