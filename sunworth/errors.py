@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, NamedTuple, Self
 
+_MOST_SHOWN = 30
+
 
 class Fault(NamedTuple):
     """One thing wrong with the input. `key` is dotted; `place` is `file:line` once known."""
@@ -32,7 +34,9 @@ class InputError(ValueError):
         return error
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        unshown = len(self.faults) - _MOST_SHOWN
+        more = [f"... and {unshown:,} more faults."] if unshown > 0 else []
+        return "\n".join([*map(str, self.faults[:_MOST_SHOWN]), *more])
 
 
 class SolveError(RuntimeError):

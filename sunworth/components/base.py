@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
 from pydantic import (
@@ -19,7 +18,7 @@ from pydantic import (
 )
 
 from sunworth.data.inputs import InMemory
-from sunworth.errors import suggestion
+from sunworth.data.timeaxis import iana_zone
 
 
 class Component(BaseModel):
@@ -48,21 +47,14 @@ def _source(value: Any, info: ValidationInfo) -> Path | InMemory:
         return InMemory(value)
     if not isinstance(value, str | Path):
         raise ValueError("must be the path of a file")
+    if str(value).startswith(InMemory.PREFIX):
+        raise ValueError("was a pandas object, which a result does not keep. Pass it in again")
     folder = (info.context or {}).get("folder", Path())
     return (folder / Path(value).expanduser()).absolute()
 
 
 def _dump_source(source: Path | InMemory, info: SerializationInfo) -> Any:
     return str(source) if info.mode_is_json() else source
-
-
-def _zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        european = sorted(zone for zone in available_timezones() if zone.startswith("Europe/"))
-        raise ValueError(f"unknown time zone. {suggestion(name, ['UTC', *european])}") from None
-    return name
 
 
 def _share(value: float) -> float:
@@ -79,7 +71,7 @@ File = Annotated[
     PlainSerializer(_dump_source),
     WithJsonSchema({"type": "string", "format": "path"}),
 ]
-Timezone = Annotated[str, AfterValidator(_zone)]
+Timezone = Annotated[str, AfterValidator(iana_zone)]
 # Strict, so that `true` is never taken for 1.
 Number = Annotated[float, Field(strict=True)]
 NonNegative = Annotated[Number, Field(ge=0)]

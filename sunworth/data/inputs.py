@@ -22,13 +22,15 @@ _BUNDLED = Path(__file__).parent
 class InMemory:
     """A pandas object that stands where a file would, identified by its content."""
 
+    PREFIX = "<pandas "
+
     def __init__(self, data: pd.Series | pd.DataFrame) -> None:
         self.data = data.copy()
         names = list(data.columns) if isinstance(data, pd.DataFrame) else [data.name]
         digest = hashlib.sha256(repr((names, data.index.dtype)).encode())
         digest.update(pd.util.hash_pandas_object(data).to_numpy().tobytes())
         self.sha256 = digest.hexdigest()
-        self.name = f"<pandas {type(data).__name__} {self.sha256[:12]}>"
+        self.name = f"{self.PREFIX}{type(data).__name__} {self.sha256[:12]}>"
 
     def __repr__(self) -> str:
         return self.name

@@ -3,14 +3,27 @@
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sunworth.errors import InputError, suggestion
+
 Floats = NDArray[np.float64]
 
 HOUR = pd.Timedelta(hours=1)
+
+
+def iana_zone(name: str) -> str:
+    """The name, if it is a zone such as Europe/Vienna."""
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        european = sorted(zone for zone in available_timezones() if zone.startswith("Europe/"))
+        raise InputError(f"unknown time zone. {suggestion(name, ['UTC', *european])}") from None
+    return name
 
 
 @dataclass(frozen=True)

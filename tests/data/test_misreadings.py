@@ -67,6 +67,7 @@ def test_a_steady_demand_is_no_meter(file):
         ("Zeit (MEZ/MESZ, UTC+1)", 2),
         ("time (UTC+1/+2)", 2),
         ("time (GMT/BST)", 1),
+        ("time (local, not UTC)", 2),
         ("time (EET)", 3),
         ("time (EET, UTC+2)", 2),
         ("Zeit (MEZ, UTC+1)", 1),

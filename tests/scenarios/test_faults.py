@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import sunworth as sw
@@ -61,3 +62,15 @@ def test_a_broken_file_is_named(tmp_path, text, message):
     [fault] = faults(tmp_path / "bad.yaml")
     assert "bad.yaml" in fault
     assert message in fault
+
+
+def test_a_flood_of_faults_is_cut_short(toy):
+    lines = faults(toy | {f"key_{number}": 1 for number in range(100)})
+    assert (len(lines), lines[-1]) == (31, "... and 70 more faults.")
+
+
+def test_a_stored_scenario_asks_for_its_pandas_objects(toy):
+    index = pd.date_range("2024-01-01", periods=24, freq="h", tz="UTC")
+    stored = sw.run(toy | {"load": pd.Series(1.0, index, name="load_kw")}).scenario
+    [fault] = faults(stored)
+    assert fault.startswith("load.file: was a pandas object")

@@ -15,8 +15,8 @@ from sunworth.data.files.request import Label, Request
 from sunworth.data.files.stamps import Stamps
 from sunworth.data.files.table import Table, TimeColumns
 from sunworth.data.sun import DAY_S
-from sunworth.data.timeaxis import Floats
-from sunworth.errors import InputError, suggestion
+from sunworth.data.timeaxis import Floats, iana_zone
+from sunworth.errors import InputError
 
 CENTRAL_EUROPE = "Europe/Berlin"
 
@@ -30,6 +30,7 @@ _WITH_SUMMER = {
     "Europe/Lisbon": re.compile(r"\bWET\W+WEST\b"),
     "Europe/London": re.compile(r"\bBST\b"),
 }
+_DENIED = re.compile(r"\b(not|nicht|kein\w*) (in )?(UTC|GMT)\b", re.I)
 _WINDOWS_ZONE = re.compile(r"\((?:UTC|GMT)[+-]\d\d:\d\d\) (.+)")
 _ZONE_LINE = re.compile(r"time.?zone|zeitzone|(times|stamps|zeiten|angaben).* in ", re.I)
 
@@ -43,12 +44,7 @@ def zone(name: str) -> tzinfo:
 
 
 def known_zone(name: str) -> str:
-    try:
-        zone(name)
-    except (KeyError, ValueError, OSError):
-        european = sorted(known for known in available_timezones() if known.startswith("Europe/"))
-        raise InputError(f"unknown time zone. {suggestion(name, ['UTC', *european])}") from None
-    return name
+    return name if _FIXED.fullmatch(name) else iana_zone(name)
 
 
 def offset_name(seconds: float) -> str:
@@ -132,7 +128,7 @@ def stated_zone(table: Table, times: TimeColumns, stamps: Stamps) -> str | None:
         if _ZONE_LINE.search(name)
     ]
     for text in [*texts, *sorted(stamps.said)]:
-        named, fixed = _NAMED.search(text), _FIXED.search(text)
+        named, fixed = _NAMED.search(text), _FIXED.search(_DENIED.sub("", text))
         if not named and (shifting := _with_summer_time(text)):
             return shifting
         if named or fixed:

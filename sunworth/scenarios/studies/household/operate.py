@@ -15,11 +15,10 @@ from sunworth.dispatch import battery
 from sunworth.networks.household import build_network, read_schedule
 from sunworth.scenarios.studies.household.control import Controller
 from sunworth.scenarios.studies.household.prepare import Household, require_exact
+from sunworth.scenarios.study import HIGHS_UP_TO_STEPS
 
 if TYPE_CHECKING:
     import pypsa
-
-_HIGHS_UP_TO_STEPS = 40_000
 
 
 class Dispatch(NamedTuple):
@@ -51,7 +50,7 @@ class Operator:
             if self.engine == "highs" and case.strategy == "early":
                 notes.assume("`early` is a rule with nothing for HiGHS to solve.")
             return self.dispatch(home, kwp)
-        small = alone and not case.is_sizing and len(home.load_kw) <= _HIGHS_UP_TO_STEPS
+        small = alone and not case.is_sizing and len(home.load_kw) <= HIGHS_UP_TO_STEPS
         return self._optimal(home, kwp, self.engine == "auto" and small)
 
     def dispatch(self, home: Home, kwp: float) -> Dispatch:
