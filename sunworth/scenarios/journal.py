@@ -72,7 +72,8 @@ def _encoded(batch: Batch) -> bytes:
     def stored(variable: xr.DataArray) -> list[Any]:
         values = variable.to_numpy()
         is_object = values.dtype == object
-        arrays.append(values.astype(str) if is_object else values)
+        # A time that came from a worker may carry dtype metadata, of which NumPy would warn.
+        arrays.append(values.astype(str) if is_object else values.view(values.dtype.str))
         return [variable.dims, len(arrays) - 1, is_object, variable.attrs]
 
     def described(details: xr.Dataset) -> list[dict[Any, list[Any]]]:
