@@ -6,7 +6,7 @@ one process: reading, checking, solving, bills and NPV, saving the cases as they
 the result and its report. Imports and compiling are done beforehand. The kernel's own time is that
 of `dispatch.battery.optimal` alone on the same 10,000 homes. Memory is the peak of that process.
 
-The HiGHS sweep spans 40 battery sizes on an hourly year. It is timed by the wall clock, from a warm
+The HiGHS sweep spans 64 battery sizes on an hourly year. It is timed by the wall clock, from a warm
 process, and the time on two workers includes starting them. It needs two idle cores.
 """
 
@@ -63,7 +63,7 @@ def run() -> Iterator[Row]:
     )
     yield Row(f"{count:,} household years: peak memory", f"{peak_gb:.2f} GB", "< 2 GB", peak_gb < 2)
     _on_highs(1, 1)
-    (one, bills), (two, same_bills) = _on_highs(40, 1), _on_highs(40, 2)
+    (one, bills), (two, same_bills) = _on_highs(64, 1), _on_highs(64, 2)
     measured = f"{one / two:.2f}× ({two:.0f} s against {one:.0f} s)"
     yield Row("HiGHS cases: two workers against one process", measured, "≥ 1.6×", one >= 1.6 * two)
     apart = float(np.abs(bills - same_bills).max())

@@ -100,11 +100,11 @@ class Operation(Component):
     """By fuel, the share of available capacity that always runs."""
     heat_led_share: Share = 0.15
     """The share of available CHP capacity that must run on the coldest day."""
-    heat_credit: Share = 0.4
+    heat_credit: Share = 0.11
     """The share of a gas CHP plant's cost that its heat pays for. Fitted."""
-    inflexible_share: Share = 0.81
+    inflexible_share: Share = 0.95
     """The share of coal and lignite capacity that bids below cost to avoid a stop. Fitted."""
-    scarcity_eur_per_mwh: NonNegative = 43
+    scarcity_eur_per_mwh: NonNegative = 44
     """What the last plant bids above its cost, to pay for its start. Fitted."""
     bid_at_cost: bool = False
     """Switches the three keys above off. Minimum output and `hydro_flexibility` still hold."""

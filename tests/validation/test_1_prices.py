@@ -31,6 +31,17 @@ def test_prices_of_2018(figure):
         accept="1 TWh",
         met=abs(total_twh - 595) <= 1,
     )
+    # ENTSO-E's totals for both countries.
+    for fuel, observed in {"nuclear": 71.8, "lignite": 128.5, "hard_coal": 73.6, "gas": 42}.items():
+        twh = data.generation_mw.sel(carrier=fuel).sum().item() / 1e6
+        figure(
+            f"2018: output of `{fuel}`, TWh",
+            published=observed,
+            ours=twh,
+            format=".1f",
+            accept="10 %",
+            met=abs(twh / observed - 1) <= 0.1,
+        )
     figure(
         "2018: correlation",
         published="",

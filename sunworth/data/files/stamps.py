@@ -223,9 +223,17 @@ def _fill(stamps: Stamps, shape: Shape, match: re.Match[str]) -> None:
 
 def _days(year: Any, month: Any, day: Any) -> Floats:
     """Seconds since 1970 of each date; NaN where there is no such date."""
+    year, month, day = np.broadcast_arrays(year, month, day)
+    # A date stands in many rows running, so each run is worked out once.
+    is_new = np.ones(len(day), dtype=bool)
+    is_new[1:] = (day[1:] != day[:-1]) | (month[1:] != month[:-1]) | (year[1:] != year[:-1])
+    starts = np.flatnonzero(is_new)
+    year, month, day = year[starts], month[starts], day[starts]
     firsts = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
     months = (year - 1900) * 12 + month - 1
     valid = (month >= 1) & (month <= 12) & (year >= 1900) & (year < 2200)
     months = np.where(valid, months, 0)
     days = firsts[months] + day - 1
-    return np.where(valid & (day >= 1) & (days < firsts[months + 1]), days * float(DAY_S), np.nan)
+    valid &= (day >= 1) & (days < firsts[months + 1])
+    seconds = np.where(valid, days * float(DAY_S), np.nan)
+    return np.repeat(seconds, np.diff(starts, append=len(is_new)))

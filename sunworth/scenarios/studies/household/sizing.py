@@ -95,9 +95,11 @@ def _search(
         if kwp not in found:
             value, span = partial(npv_eur, kwp), battery
             if concave and found:
-                # The best battery moves little with the PV, so start from the nearest known.
-                near = min(found, key=lambda other: abs(other - kwp))
-                span = _bracket(value, found[near], abs(kwp - near) / 4 + _TOLERANCE, battery)
+                # The best battery moves little with the PV, so start between those known.
+                known = sorted(found)
+                guess = float(np.interp(kwp, known, [found[other] for other in known]))
+                reach = min(abs(kwp - other) for other in known) / 16 + _TOLERANCE
+                span = _bracket(value, guess, reach, battery)
             found[kwp] = _peak(value, *span, concave)
         return found[kwp]
 
@@ -132,6 +134,9 @@ def _peak(value: Callable[[float], float], low: float, high: float, concave: boo
         method="bounded",
         options={"xatol": _TOLERANCE},
     )
+    if concave and high - found.x > 4 * _TOLERANCE:
+        # The search never tries the bound, but here it has turned away from it.
+        return float(found.x)
     return max([float(found.x), *tried], key=value)
 
 
