@@ -15,7 +15,7 @@ test: $(VENV)/installed
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 validate: $(VENV)/installed
-	$(BIN)/pytest -q -n 2 --dist loadfile -m validation --validation-page docs/validation.md
+	$(BIN)/pytest -q -n 2 --dist loadfile -m validation --validation-page=docs/validation.md
 
 benchmark: $(VENV)/installed
 	$(BIN)/pip install -q -e ".[benchmark]"
