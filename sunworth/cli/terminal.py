@@ -1,7 +1,6 @@
 """Tables on standard output; progress and notes on standard error."""
 
 import logging
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -13,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from sunworth.notes import Note
+from sunworth.stdout import diverted_to
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,12 +93,5 @@ def remarks_shown() -> Iterator[None]:
 @contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Send whatever libraries print, from C too, to standard error."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
+    with diverted_to(2), redirect_stdout(sys.stderr):
+        yield

@@ -1,6 +1,5 @@
 """A household's demand: measured, or typical. Several loads add up."""
 
-from collections.abc import Sequence
 from numbers import Real
 from typing import Annotated, Any, Self
 
@@ -9,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from sunworth import notes
 from sunworth.components.base import Component, NonNegative
+from sunworth.components.rules import keyed
 from sunworth.components.series import MeteredLoad, Series
 from sunworth.data.annual import scaled_to_year
 from sunworth.data.households import HOUSEHOLD_NAMES, household_kw
@@ -109,17 +109,12 @@ Loads = Annotated[
 ]
 
 
-def _keyed(loads: Loads, key: str) -> Sequence[tuple[str, Load]]:
-    if isinstance(loads, tuple):
-        return [(f"{key}.{index}", load) for index, load in enumerate(loads)]
-    return [(key, loads)]
-
-
 def load_readings(loads: Loads, inputs: Inputs, timezone: str, key: str = "load") -> list[Reading]:
     """The measured series among the loads, which bound the time axis."""
+    parts: list[tuple[str, Load]] = keyed(loads, key)
     return [
         load.read(inputs, "load", place, timezone)
-        for place, load in _keyed(loads, key)
+        for place, load in parts
         if not isinstance(load, TypicalLoad)
     ]
 
@@ -129,7 +124,8 @@ def load_kw(
 ) -> Floats:
     """The sum of the loads. `country` gives the holidays of BDEW profiles."""
     total = np.zeros(axis.size)
-    for place, load in _keyed(loads, key):
+    parts: list[tuple[str, Load]] = keyed(loads, key)
+    for place, load in parts:
         if isinstance(load, TypicalLoad):
             total += load.on(axis, inputs, country)
             continue

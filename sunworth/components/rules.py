@@ -1,11 +1,13 @@
 """Field types and checks that a household's components share."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, Field
 
 from sunworth.components.base import Component, NonNegative, Number
 from sunworth.errors import InputError
+
+T = TypeVar("T")
 
 _HIGHEST_RATE = 0.5
 
@@ -29,3 +31,10 @@ def at_most_one(component: Component, *names: str) -> None:
     given = [name for name in names if getattr(component, name) is not None]
     if len(given) > 1:
         raise InputError(f"cannot stand beside {given[0]}. Keep one of the two.", given[1])
+
+
+def keyed(given: T | tuple[T, ...], key: str) -> list[tuple[str, T]]:
+    """For a key that takes one part or a list of them: each part with its dotted key."""
+    if isinstance(given, tuple):
+        return [(f"{key}.{index}", part) for index, part in enumerate(given)]
+    return [(key, given)]

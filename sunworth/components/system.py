@@ -1,6 +1,5 @@
 """A power system in one price zone: its demand, plants, storage and prices for one period."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -109,11 +108,3 @@ class System(Component):
                     raise InputError("this name is taken. Choose another.", f"{group}.{name}")
                 taken.add(name)
         return self
-
-
-def parts(summed: Summed, key: str) -> Iterator[tuple[Series, str]]:
-    """Each of the series that add up, with its key."""
-    if isinstance(summed, Series):
-        yield summed, key
-    else:
-        yield from ((series, f"{key}.{index}") for index, series in enumerate(summed))

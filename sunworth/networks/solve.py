@@ -2,14 +2,15 @@
 
 import logging
 import os
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sunworth.data.timeaxis import TimeAxis
 from sunworth.errors import InputError, SolveError
+from sunworth.stdout import diverted_to
 
 if TYPE_CHECKING:
     import pypsa
@@ -44,15 +45,8 @@ def quiet() -> Iterator[None]:
 @contextmanager
 def muted() -> Iterator[None]:
     """Drop the banner that HiGHS prints from C before linopy gets to switch its output off."""
-    sys.stdout.flush()
-    saved, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(sink, 1)
-    try:
+    with Path(os.devnull).open("wb") as sink, diverted_to(sink.fileno()):
         yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
-        os.close(sink)
 
 
 def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":

@@ -3,14 +3,8 @@
 import pandas as pd
 
 from sunworth.data import market
+from tools.market_2018 import FUELS
 
-FUELS = {
-    "Nuclear": "nuclear",
-    "Lignite": "lignite",
-    "Hard coal": "hard_coal",
-    "Natural gas": "gas",
-    "Oil": "oil",
-}
 # The series are loads without exports. This is about the range of German net export.
 TRADE = {"import_gw": 12, "export_gw": 12}
 

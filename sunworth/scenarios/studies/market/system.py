@@ -9,8 +9,9 @@ import pandas as pd
 from sunworth import notes
 from sunworth.components.fleet import FUELS, Fuel, PlantTable, Tranches, in_tranches, operate
 from sunworth.components.monthly import monthly_on
-from sunworth.components.system import Renewable, Storage, Summed, System, parts
-from sunworth.data import market
+from sunworth.components.rules import keyed
+from sunworth.components.system import Renewable, Storage, Summed, System
+from sunworth.data import annual, market
 from sunworth.data.align import common_axis
 from sunworth.data.inputs import Inputs
 from sunworth.data.reading import Quantity, Reading
@@ -88,7 +89,7 @@ def per_unit(
     if renewable.series is None:
         return np.full(axis.size, renewable.availability), capacity_mw
     output_mw = np.zeros(axis.size)
-    for series, place in parts(renewable.series, f"{key}.series"):
+    for place, series in keyed(renewable.series, f"{key}.series"):
         is_power = series.read(inputs, "pv", place, case.timezone).unit == "kW"
         if not is_power and first_mw is None:
             raise InputError("is needed with a series per unit of capacity.", f"{key}.capacity_mw")
@@ -115,23 +116,21 @@ def observed_price(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floa
 def _readings(
     summed: Summed, quantity: Quantity, key: str, case: SystemScenario, inputs: Inputs
 ) -> list[Reading]:
-    return [s.read(inputs, quantity, place, case.timezone) for s, place in parts(summed, key)]
-
-
-def _years(axis: TimeAxis) -> float:
-    return 1 if axis.is_year else axis.hours / 8760
+    return [s.read(inputs, quantity, place, case.timezone) for place, s in keyed(summed, key)]
 
 
 def _demand_mw(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
-    series = parts(described(case).demand, "system.demand")
-    demand_mw = np.sum([s.on(axis, inputs, "load", key) for s, key in series], axis=0) / 1e3
+    series = keyed(described(case).demand, "system.demand")
+    demand_mw = np.sum([s.on(axis, inputs, "load", key) for key, s in series], axis=0) / 1e3
     if demand_mw.min() < 0 or not demand_mw.any():
         stamp = axis.local[demand_mw.argmin()]
         found = f"is {demand_mw.min():,.0f} MW at {stamp:%Y-%m-%d %H:%M}"
         raise InputError(f"{found}. Demand must be positive; check the signs.", "system.demand")
     if case.demand_twh is None:
         return demand_mw
-    return demand_mw * (case.demand_twh * 1e6 * _years(axis) / (demand_mw.mean() * axis.hours))
+    return demand_mw * (
+        case.demand_twh * 1e6 * annual.years(axis) / (demand_mw.mean() * axis.hours)
+    )
 
 
 def _tranches(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Tranches:
@@ -187,7 +186,7 @@ def _storage(
         charge_mw = unit.power_mw if unit.charge_mw is None else unit.charge_mw
         sizes = flexible * unit.power_mw, flexible * charge_mw, scale * unit.usable_mwh
         rows[name] = *sizes, unit.charge_efficiency, unit.discharge_efficiency
-        mean_mw = unit.inflow_twh * 1e6 * _years(axis) / axis.hours
+        mean_mw = unit.inflow_twh * 1e6 * annual.years(axis) / axis.hours
         if scale and mean_mw > flexible * unit.power_mw:
             notes.warn(
                 f"Inflow of {name} is spilled: its mean exceeds the turbine power times "

@@ -40,19 +40,17 @@ class Wholesale(NamedTuple):
         The standing charge counts as a fee.
         """
 
-        def paid_eur(drawn_kw: Floats, **changes: object) -> float:
+        def paid_eur(**changes: object) -> float:
             changed = tariff.model_copy(update={"buy": tariff.buy.model_copy(update=changes)})
-            return hours * float(self.retail(changed, household).buy_eur_per_kwh @ drawn_kw)
+            return hours * float(self.retail(changed, household).buy_eur_per_kwh @ import_kw)
 
         hours, gross = household.series.axis.step_hours, 1 + tariff.buy.vat
-        standing_eur = self.retail(tariff, household).standing_eur
-        metered_eur = paid_eur(import_kw)
-        unscaled_eur = paid_eur(import_kw, scale_to_eur_per_kwh=None)
-        energy_eur = paid_eur(
-            import_kw, scale_to_eur_per_kwh=None, grid_fee=None, levies_eur_per_kwh=0
-        )
+        prices = self.retail(tariff, household)
+        metered_eur = hours * float(prices.buy_eur_per_kwh @ import_kw)
+        unscaled_eur = paid_eur(scale_to_eur_per_kwh=None)
+        energy_eur = paid_eur(scale_to_eur_per_kwh=None, grid_fee=None, levies_eur_per_kwh=0)
         energy_eur *= metered_eur / unscaled_eur if unscaled_eur else 1
-        total_eur = metered_eur + standing_eur
+        total_eur = metered_eur + prices.standing_eur
         procured_eur = hours * self.eur_per_mwh @ import_kw / 1e3
         fees_eur = (total_eur - energy_eur) / gross
         return np.array(
