@@ -24,10 +24,10 @@ from benchmarks.harness import Row, timed
 from benchmarks.household import prepared
 from sunworth.components.report import Maps
 from sunworth.data.inputs import Inputs
-from sunworth.scenarios.studies.household.lifetime import Lifetime
-from sunworth.scenarios.studies.household.operate import Operator
-from sunworth.scenarios.studies.household.prepare import Household
-from sunworth.scenarios.studies.household.whatif import size_maps
+from sunworth.dispatch.operator import Operator
+from sunworth.planning.lifetime import Lifetime
+from sunworth.planning.sensitivity import size_maps
+from sunworth.studies.household.prepare import Household
 
 COMPARED = ((3, 2), (5, 5), (5, 10), (10, 5), (10, 10))
 POWER_KW = 5

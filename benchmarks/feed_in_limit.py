@@ -60,7 +60,7 @@ def _within_highs(work: Any) -> tuple[float, Any]:
 
 
 def run() -> Iterator[Row]:
-    from sunworth.networks.plans import CostPlanner, LimitPlanner
+    from sunworth.dispatch.plan_programmes import CostPlanner, LimitPlanner
 
     dataset = whole_run().dataset
     series = [

@@ -19,13 +19,13 @@ from benchmarks.harness import Row, peak_memory_gb, timed
 from sunworth.components.home import Home, Schedule
 from sunworth.data.inputs import Inputs
 from sunworth.dispatch.battery import optimal
-from sunworth.networks.solve import optimize
+from sunworth.dispatch.highs import optimize
+from sunworth.dispatch.operator import Operator
+from sunworth.planning import sizing
+from sunworth.planning.lifetime import Lifetime
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.studies.household import sizing
-from sunworth.scenarios.studies.household.lifetime import Lifetime
-from sunworth.scenarios.studies.household.operate import Operator
-from sunworth.scenarios.studies.household.prepare import Household, prepare
-from sunworth.scenarios.studies.household.schema import HouseholdScenario
+from sunworth.studies.household.prepare import Household, prepare
+from sunworth.studies.household.schema import HouseholdScenario
 
 ONE_CASE: dict[str, Any] = {
     "sweep": {},

@@ -13,10 +13,10 @@ import sunworth as sw
 from benchmarks.harness import Row, timed
 from sunworth import notes
 from sunworth.data.inputs import Inputs
-from sunworth.networks.solve import optimize
+from sunworth.dispatch.highs import optimize
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.study import Outcome
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
+from sunworth.studies.common.study import Outcome
 
 _STORE_ALONE = {
     "storage.yearly_cost_eur_per_kwh": 0,
@@ -29,7 +29,7 @@ def compare(
     what: str, example: str, overrides: dict[str, Any], column: str, target: int
 ) -> Iterator[Row]:
     source = Source.of(example, overrides)
-    grid, study, inputs = Grid.of(source), source.study, Inputs()
+    grid, study, inputs = Sweep.of(source), source.study, Inputs()
     cases = [grid.case(position) for position in grid.positions()]
 
     def by_network(case: Any) -> tuple[float, Outcome]:

@@ -16,11 +16,12 @@ import xarray as xr
 import sunworth as sw
 from benchmarks.harness import Row, peak_memory_gb, timed
 from sunworth.data.inputs import Inputs
+from sunworth.dispatch.highs import optimize
+from sunworth.networks.base import quiet
 from sunworth.networks.market import ADDED_PV, build_network
-from sunworth.networks.solve import optimize, quiet
-from sunworth.scenarios.studies.market.problem import Problem, problem_of
-from sunworth.scenarios.studies.market.schema import MarketScenario
-from sunworth.scenarios.studies.market.solve import solve
+from sunworth.studies.market.problem import Problem, problem_of
+from sunworth.studies.market.schema import MarketScenario
+from sunworth.studies.market.solve import solve
 
 CASE: dict[str, Any] = {"study": "market", "added_pv_gw": 70, "orientation": "system_optimal"}
 COARSE = CASE | {"azimuths": np.linspace(90, 270, 9).tolist()}
@@ -28,18 +29,18 @@ COARSE = CASE | {"azimuths": np.linspace(90, 270, 9).tolist()}
 
 def full_programme(problem: Problem) -> Any:
     """The linopy model with every layout of every region as a column from the start."""
-    offer, steps = problem.offer, problem.system.axis.naive.rename("snapshot")
-    total_mw, limit_mw = offer.allotment.total_mw, offer.allotment.limit_mw
+    candidates, steps = problem.candidates, problem.system.axis.naive.rename("snapshot")
+    total_mw, limit_mw = candidates.limits.total_mw, candidates.limits.limit_mw
     # The generator's own limit must not bind.
     network = build_network(problem.system, total_mw, np.full(len(steps), 2 * total_mw))
     profiles = xr.DataArray(
         [
-            [offer.yields.output(r, shares) for shares in offer.layouts.T]
+            [candidates.yields.output(r, shares) for shares in candidates.layouts.T]
             for r in range(len(limit_mw))
         ],
         {
             "region": range(len(limit_mw)),
-            "layout": range(offer.layouts.shape[1]),
+            "layout": range(candidates.layouts.shape[1]),
             "snapshot": steps,
         },
     )

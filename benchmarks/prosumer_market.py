@@ -11,7 +11,7 @@ from typing import Any
 
 import sunworth as sw
 from benchmarks.harness import Row, peak_memory_gb, timed
-from sunworth.networks.solve import optimize
+from sunworth.dispatch.highs import optimize
 
 PROFILES = ["single", "couple", "retired_couple", "family", "H0"]
 

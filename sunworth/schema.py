@@ -7,19 +7,19 @@ from sunworth.components.battery import Battery
 from sunworth.components.finance import Finance
 from sunworth.components.grid import Grid
 from sunworth.components.load import MeasuredLoad, TypicalLoad
+from sunworth.components.market.system import System
 from sunworth.components.periods import Period
 from sunworth.components.pv import PV, Face
 from sunworth.components.series import Series
 from sunworth.components.site import Site
-from sunworth.components.system import System
 from sunworth.components.tariff import Buy, Sell, Tariff
-from sunworth.scenarios.studies.household.schema import HouseholdScenario
-from sunworth.scenarios.studies.market.schema import MarketScenario
-from sunworth.scenarios.studies.portfolio.schema import PortfolioScenario
-from sunworth.scenarios.studies.prosumer_market.schema import HouseholdType, ProsumerMarketScenario
-from sunworth.scenarios.studies.seasonal_storage.schema import SeasonalStorageScenario
-from sunworth.scenarios.studies.self_consumption.schema import SelfConsumptionScenario
-from sunworth.scenarios.studies.solar_share.schema import SolarShareScenario
+from sunworth.studies.household.schema import HouseholdScenario
+from sunworth.studies.market.schema import MarketScenario
+from sunworth.studies.portfolio.schema import PortfolioScenario
+from sunworth.studies.prosumer_market.schema import HouseholdType, ProsumerMarketScenario
+from sunworth.studies.seasonal_storage.schema import SeasonalStorageScenario
+from sunworth.studies.self_consumption.schema import SelfConsumptionScenario
+from sunworth.studies.solar_share.schema import SolarShareScenario
 
 __all__ = [
     "PV",

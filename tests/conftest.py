@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from sunworth import studies
 from sunworth.cli import main
-from sunworth.scenarios import studies
 from tests.validation.page import Page
 
 settings.register_profile(

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from sunworth.scenarios import studies
+from sunworth import studies
 
 
 def dask_setup(worker):

@@ -7,7 +7,7 @@ import pytest
 
 from sunworth.scenarios import yamlfile
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
 from tools import scenario_reference
 
 ROOT = Path(__file__).parents[1]
@@ -43,7 +43,7 @@ def test_yaml_is_valid(page):
         keys = yamlfile.parse(text, page)
         assert isinstance(keys, dict)
         if "study" in keys:
-            grid = Grid.of(Source.of(keys))
+            grid = Sweep.of(Source.of(keys))
             assert {grid.case(position).study for position in grid.positions()} == {keys["study"]}
 
 

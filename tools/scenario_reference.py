@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from sunworth.scenarios.schema import Scenario
-from sunworth.scenarios.study import get_study, study_names
+from sunworth.components.scenario import Scenario
+from sunworth.studies.common.study import get_study, study_names
 
 PAGE = Path(__file__).parents[1] / "docs" / "scenario-reference.md"
 INTRODUCTION = """\

@@ -1,1 +1,1 @@
-"""Metrics, finance, plots and the report."""
+"""Numbers from one solution: bill, energy, market value and finance."""

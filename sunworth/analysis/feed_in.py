@@ -4,22 +4,10 @@ import math
 
 import numpy as np
 
-from sunworth.analysis.columns import Column
 from sunworth.data.timeaxis import Floats
 
 # The feed-in that loads the grid where there is no limit (Weniger et al. 2014, section 6).
 UNLIMITED_KW_PER_KWP = 0.8
-
-FEED_IN_COLUMNS = {
-    "peak_feed_in_kw": Column("Peak feed-in", "kW", ",.2f"),
-    "mean_ramp_kw_per_min": Column("Mean ramp of feed-in", "kW/min", ",.4f"),
-    "peak_ramp_kw_per_min": Column("Steepest ramp of feed-in", "kW/min", ",.3f"),
-    "hosting_capacity_gain": Column("More PV that the grid can host", "1", ".0%"),
-    "autarky_lost": Column("Autarky lost against early charging", "1", ".2%"),
-    "saving_kept": Column("Perfect-foresight saving kept", "1", ".1%"),
-    "pv_forecast_error": Column("PV forecast error", "1", ".1%"),
-    "load_forecast_error": Column("Load forecast error", "1", ".1%"),
-}
 
 
 def hosting_capacity_gain(peak_kw: float, kwp: float) -> float:

@@ -8,14 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from sunworth import notes
-from sunworth.analysis.columns import Column
-from sunworth.components.fleet import FUELS
+from sunworth.components.market.fleet import FUELS
+from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
 from sunworth.networks.market import (
     BUS,
     SHEDDING,
     ZERO_EUR_PER_MWH,
-    PowerSystem,
     available_mw,
     branch_draw_mw,
     free_generators,
@@ -26,23 +25,6 @@ from sunworth.networks.market import (
 if TYPE_CHECKING:
     import pypsa
 
-COLUMNS = {
-    "system_cost_eur": Column("System cost", "EUR", ",.0f", headline=True),
-    "fuel_cost_eur": Column("Fuel, CO2 and running cost", "EUR", ",.0f"),
-    "mean_price_eur_per_mwh": Column("Mean price", "EUR/MWh", ".2f", headline=True),
-    "market_value_eur_per_mwh": Column("Market value", "EUR/MWh", ".2f"),
-    "value_factor": Column("Value factor", "1", ".3f", headline=True),
-    "curtailed_twh": Column("Curtailed", "TWh", ".2f", headline=True),
-    "surplus_hours": Column("Surplus", "h", ",.0f"),
-    "zero_price_hours": Column("Price at zero", "h", ",.0f"),
-    "co2_mt": Column("CO2", "Mt", ".1f", headline=True),
-    "peak_residual_load_gw": Column("Peak residual load", "GW", ".1f"),
-    "shed_twh": Column("Load shed", "TWh", ".3f"),
-    "price_correlation": Column("Correlation with observed prices", "1", ".3f"),
-    "price_mae_eur_per_mwh": Column("Mean absolute price error", "EUR/MWh", ".2f"),
-    "observed_mean_price_eur_per_mwh": Column("Observed mean price", "EUR/MWh", ".2f"),
-    "observed_value_factor": Column("Observed value factor of existing PV", "1", ".3f"),
-}
 EXISTING_PV = "pv"
 _NOISE_MW = 1e-3
 
@@ -57,7 +39,7 @@ def market_value(sold_mw: Floats, available_mw: Floats, price_eur_per_mwh: Float
 
 
 @dataclass(frozen=True, eq=False)
-class Dispatch:
+class MarketSolution:
     """A market network's solution. Components that a user added are counted too."""
 
     system: PowerSystem

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 
 from sunworth.data.timeaxis import Floats
-from sunworth.dispatch.seasonal import Costs, Ratios
+from sunworth.dispatch.seasonal import Ratios, UnitCosts
 from sunworth.errors import InputError
 
 # Eq. 4.26 has four coefficients, and an error needs one point more.
@@ -82,7 +82,7 @@ class Fit:
         falls = self.storage.slope(pv_ratio), self.stored.slope(pv_ratio)
         return Ratios(1, *falls, self.export_slope)
 
-    def cheapest_pv_ratio(self, costs: Costs, least: float) -> float:
+    def cheapest_pv_ratio(self, costs: UnitCosts, least: float) -> float:
         """The root of eq. 4.31, or `least` where cost rises from there; NaN if it falls forever."""
 
         def marginal_cost(pv_ratio: float) -> float:
@@ -108,7 +108,7 @@ def require_enough(pv_ratios: Sequence[float]) -> None:
         raise InputError(f"{needs}, not {count}. List more.")
 
 
-def break_even_capacity_cost(slopes: Ratios, costs: Costs) -> float:
+def break_even_capacity_cost(slopes: Ratios, costs: UnitCosts) -> float:
     """The cost of capacity at which the PV ratio with these slopes is cheapest: eq. 4.31, turned.
 
     NaN where more PV saves no capacity.

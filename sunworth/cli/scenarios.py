@@ -91,7 +91,7 @@ def run(
 
 
 def _show(result: "Result", made: list[notes.Note], as_json: bool, out: Path | None) -> None:
-    from sunworth.analysis import tables
+    from sunworth.reports import tables
 
     terminal.print_notes(made)
     if as_json:

@@ -45,12 +45,12 @@ def plane_output(
     means = weather.on(axis, "site.weather")
     sun = sun_path(weather.latitude, weather.longitude, axis)
     sky = Sky.of(sun, means["ghi"].to_numpy(), means["dhi"].to_numpy(), "isotropic")
-    light = {name: sky.light[name].to_numpy() for name in sky.light}
-    angles = (tilt, azimuth, np.minimum(light["zenith"], 89.9), light["azimuth"])
+    daytime = {name: sky.daytime[name].to_numpy() for name in sky.daytime}
+    angles = (tilt, azimuth, np.minimum(daytime["zenith"], 89.9), daytime["azimuth"])
     with np.errstate(divide="ignore", invalid="ignore"):
         plane = pvlib.irradiance.get_total_irradiance(
             *angles,
-            *(light[name] for name in ("dni", "ghi", "dhi", "dni_extra")),
+            *(daytime[name] for name in ("dni", "ghi", "dhi", "dni_extra")),
             albedo=ALBEDO,
             model="perez",
         )

@@ -72,7 +72,7 @@ def _clear_ghi(sun: pd.DataFrame) -> Floats:
 
 
 def _split(index: Floats, clear_ghi: Floats, sun: pd.DataFrame) -> tuple[Floats, Floats]:
-    """Global and diffuse light, as the mean of a brighter and a duller half of the country.
+    """Global and diffuse irradiance, as the mean of a brighter and a duller half of the country.
 
     A middling national index is sun here and cloud there, with more beam than an even haze has.
     """

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunworth import notes
-from sunworth.data.files.grid import Grid
+from sunworth.data.files.cells import Cells
 from sunworth.data.files.numbers import decimal_marks, is_missing, is_number, read_numbers
 from sunworth.data.files.opening import keyed, open_grids
 from sunworth.data.inputs import InMemory, Inputs
@@ -38,7 +38,7 @@ def read_records(source: Path | InMemory, inputs: Inputs, key: str) -> pd.DataFr
     return inputs.memo(("records", source), read)
 
 
-def _records(grid: Grid) -> pd.DataFrame:
+def _records(grid: Cells) -> pd.DataFrame:
     cells = grid.cells(np.arange(len(grid.lines)))
     rows = [at for at, row in enumerate(cells) if _has_content(row)]
     header = grid.names

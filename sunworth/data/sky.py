@@ -40,7 +40,7 @@ def unit_vectors(from_zenith: ArrayLike, azimuth: ArrayLike) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Sky:
-    """A site's light in the steps that have any. Irradiance on a plane with normal n is
+    """A site's irradiance in the steps that have any. Irradiance on a plane with normal n is
 
     max(0, beam · n) + spread · (sky seen, horizon seen, ground seen).
     """
@@ -48,7 +48,7 @@ class Sky:
     model: SkyModel
     size: int
     lit: NDArray[np.intp]
-    light: pd.DataFrame
+    daytime: pd.DataFrame
     """For the lit steps: the sun's path, `ghi`, `dhi` and `dni`."""
     beam: Floats
     spread: Floats
@@ -62,12 +62,12 @@ class Sky:
         direct = ((ghi - dhi)[lit] / height).clip(0, path["dni_extra"])
         dni = np.where(path["zenith"] < _LOWEST_BEAM_ZENITH, direct, 0)
         parts = {"ghi": ghi[lit], "dni": dni, "dhi": ghi[lit] - dni * height}
-        light = pd.DataFrame(path | parts, sun.index[lit])
-        around_sun, dome, horizon = _diffuse_parts(light, model)
+        daytime = pd.DataFrame(path | parts, sun.index[lit])
+        around_sun, dome, horizon = _diffuse_parts(daytime, model)
         towards_sun = unit_vectors(path["zenith"], path["azimuth"])
         beam = towards_sun * (dni + around_sun)[:, None]
         spread = np.column_stack([dome, horizon, ALBEDO * ghi[lit]])
-        return cls(model, len(ghi), lit, light, beam, spread)
+        return cls(model, len(ghi), lit, daytime, beam, spread)
 
     def on_planes(self, tilt: Floats, azimuth: Floats) -> Floats:
         """W/m2 for each lit step and plane."""
@@ -80,23 +80,23 @@ class Sky:
         return np.maximum(irradiance, 0, out=irradiance)
 
 
-def _diffuse_parts(light: pd.DataFrame, model: SkyModel) -> tuple[Floats, Floats, Floats]:
-    """Diffuse light from around the sun (normal to it), from the dome, and from the horizon."""
+def _diffuse_parts(daytime: pd.DataFrame, model: SkyModel) -> tuple[Floats, Floats, Floats]:
+    """Diffuse irradiance from around the sun (normal to it), the dome and the horizon."""
     import pvlib
 
-    dhi, zenith = light["dhi"].to_numpy(), light["zenith"].to_numpy()
+    dhi, zenith = daytime["dhi"].to_numpy(), daytime["zenith"].to_numpy()
     if model == "isotropic":
         return np.zeros_like(dhi), dhi, np.zeros_like(dhi)
     # A wall facing the sun sees half the dome, all the horizon, and the sun at sin(zenith).
     wall = pvlib.irradiance.perez(
         surface_tilt=90,
-        surface_azimuth=light["azimuth"],
-        dhi=light["dhi"],
-        dni=light["dni"],
-        dni_extra=light["dni_extra"],
-        solar_zenith=light["zenith"],
-        solar_azimuth=light["azimuth"],
-        airmass=pvlib.atmosphere.get_relative_airmass(light["zenith"]),
+        surface_azimuth=daytime["azimuth"],
+        dhi=daytime["dhi"],
+        dni=daytime["dni"],
+        dni_extra=daytime["dni_extra"],
+        solar_zenith=daytime["zenith"],
+        solar_azimuth=daytime["azimuth"],
+        airmass=pvlib.atmosphere.get_relative_airmass(daytime["zenith"]),
         return_components=True,
     ).fillna(0)
     # Perez is undefined while the sun is down, so twilight is isotropic.

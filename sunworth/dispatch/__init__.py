@@ -1,1 +1,1 @@
-"""Exact fast kernels, battery controllers and forecasts: arrays in, arrays out."""
+"""Engines, strategies and forecasts: a problem in, a solution out."""

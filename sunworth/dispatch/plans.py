@@ -1,4 +1,4 @@
-"""Charging plans under a feed-in limit, in closed form. `networks.plans` defines them as an LP.
+"""Charging plans under a feed-in limit, in closed form. `plan_programmes` has them as an LP.
 
 The strategies are those of Weniger, Bergner, Tjaden and Quaschning (2014), "Bedeutung von
 prognosebasierten Betriebsstrategien für die Netzintegration von PV-Speichersystemen". In order of

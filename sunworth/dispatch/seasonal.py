@@ -23,7 +23,7 @@ class Ratios(NamedTuple):
     export: float
 
 
-class Costs(NamedTuple):
+class UnitCosts(NamedTuple):
     """The price of each of the `Ratios`, in EUR per kWh and year."""
 
     pv: float
@@ -37,7 +37,7 @@ class Costs(NamedTuple):
         return outlay - self.sell * ratios.export
 
 
-class Flows(NamedTuple):
+class StepEnergies(NamedTuple):
     """Energy per step; `level` is the store's content at the step's end."""
 
     pv: Floats
@@ -81,7 +81,7 @@ class Island:
         export = max(total[-1], 0) / self.charge_efficiency
         return Ratios(pv_ratio, float(need.max()), float(stored), float(export))
 
-    def flows(self, ratios: Ratios) -> Flows:
+    def flows(self, ratios: Ratios) -> StepEnergies:
         """The cyclic schedule that charges as early as it can, and exports once full."""
         gain = self._gain(ratios.pv)
         total = gain.cumsum()
@@ -90,9 +90,9 @@ class Island:
         surplus = np.maximum(gain, 0) / self.charge_efficiency
         charge = np.clip((level - np.roll(level, 1)) / self.charge_efficiency, 0, surplus)
         discharge = np.maximum(-gain, 0) * self.discharge_efficiency
-        return Flows(ratios.pv * self.pv, charge, discharge, surplus - charge, level.clip(0))
+        return StepEnergies(ratios.pv * self.pv, charge, discharge, surplus - charge, level.clip(0))
 
-    def cheapest(self, costs: Costs) -> Ratios:
+    def cheapest(self, costs: UnitCosts) -> Ratios:
         """The PV ratio and store of least cost; PV must cost more than its export earns."""
         ratio = _convex_minimum(lambda r: costs.per_kwh(self.ratios(r)), self.least_pv_ratio)
         return self.ratios(ratio)

@@ -1,1 +1,1 @@
-"""One PyPSA network per problem, and solving it."""
+"""One PyPSA network per problem."""

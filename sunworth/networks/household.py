@@ -14,7 +14,7 @@ import pandas as pd
 
 from sunworth.components.home import Home, Schedule
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.networks.solve import new_network, quiet
+from sunworth.networks.base import new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa

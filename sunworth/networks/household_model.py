@@ -15,8 +15,9 @@ from sunworth import notes
 from sunworth.components.home import Home
 from sunworth.data.billing_periods import peak_intervals
 from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.dispatch.highs import muted
 from sunworth.errors import InputError, SolveError
-from sunworth.networks.solve import muted, quiet
+from sunworth.networks.base import quiet
 
 SEARCH_SECONDS = 120
 _GAP = 1e-4

@@ -1,17 +1,17 @@
 """The market network: one price zone, in which demand is met at least cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from sunworth.components.fleet import FUELS, Tranches
-from sunworth.components.system import Trade
-from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.components.market.fleet import FUELS, Tranches
+from sunworth.components.market.power_system import PowerSystem
+from sunworth.components.market.system import Trade
+from sunworth.data.timeaxis import Floats
 from sunworth.errors import InputError
-from sunworth.networks.solve import new_network, quiet
+from sunworth.networks.base import new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa
@@ -22,23 +22,6 @@ SHEDDING_EUR_PER_MWH = 3000.0
 STORAGE_EUR_PER_MWH = 0.5
 ZERO_EUR_PER_MWH = 1e-6
 _TRADE_BLOCKS = 5
-
-
-@dataclass(frozen=True, eq=False)
-class PowerSystem:
-    """A system on its time axis, with the scenario's changes made."""
-
-    axis: TimeAxis
-    demand_mw: Floats
-    renewable_mw: pd.DataFrame
-    """Available output, a column per renewable."""
-    renewable_capacity_mw: pd.Series
-    tranches: Tranches
-    storage: pd.DataFrame
-    """By name: `power_mw`, `charge_mw`, `usable_mwh`, and the two efficiencies."""
-    inflow_mw: pd.DataFrame
-    """Into each store, before its discharge losses."""
-    trade: Trade
 
 
 def build_network(system: PowerSystem, added_mw: float, added_output_mw: Floats) -> "pypsa.Network":

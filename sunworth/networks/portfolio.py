@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.networks.solve import new_network, quiet
+from sunworth.networks.base import new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa

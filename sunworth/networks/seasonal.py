@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.networks.solve import new_network, quiet
+from sunworth.networks.base import new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa
@@ -17,7 +17,7 @@ _STORES = ["store", "reserve"]
 
 
 @dataclass(frozen=True, eq=False)
-class Plant:
+class SeasonalPlant:
     """One seasonal storage problem. Prices are in EUR/kWh, that of capacity per year."""
 
     axis: TimeAxis
@@ -35,7 +35,7 @@ class Plant:
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class SeasonalSolution:
     """A solution. Charge and discharge are on the load's side of the losses."""
 
     pv_kwp: float
@@ -47,7 +47,7 @@ class Operation:
     level_kwh: Floats
 
 
-def build(plant: Plant) -> "pypsa.Network":
+def build(plant: SeasonalPlant) -> "pypsa.Network":
     """In kW, kWh and EUR.
 
     PyPSA bounds a level only as a share of the capacity, which is unknown here. So the store has
@@ -104,8 +104,8 @@ def build(plant: Plant) -> "pypsa.Network":
     return network
 
 
-def read(network: "pypsa.Network") -> Operation:
-    return Operation(
+def read(network: "pypsa.Network") -> SeasonalSolution:
+    return SeasonalSolution(
         pv_kwp=network.generators.p_nom_opt["pv"],
         storage_kwh=network.stores.e_nom_opt[_STORES].sum(),
         pv_kw=network.generators_t.p["pv"].to_numpy(),
@@ -116,7 +116,7 @@ def read(network: "pypsa.Network") -> Operation:
     )
 
 
-def holding(plant: Plant, operation: Operation) -> "pypsa.Network":
+def holding(plant: SeasonalPlant, operation: SeasonalSolution) -> "pypsa.Network":
     """The network with this solution written in."""
     network = build(plant)
 

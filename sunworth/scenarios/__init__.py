@@ -1,1 +1,1 @@
-"""The scenario schema, the studies, sweeps, results and bundled examples."""
+"""Reading a scenario, sweeps, results and examples."""

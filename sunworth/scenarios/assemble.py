@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sunworth.analysis.columns import Column
+from sunworth.reports.columns import Column
 from sunworth.scenarios.batch import Solved
-from sunworth.scenarios.study import Study
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
+from sunworth.studies.common.study import Study
 
 _COMMON = {
     "engine": Column("Engine", "1"),
@@ -31,7 +31,7 @@ _UNIT_SUFFIXES = {
 } | {unit.lower(): unit for unit in ("kWp", "kWh", "kW", "MWh", "MW", "GWh", "GW", "TWh", "EUR")}
 
 
-def assemble(grid: Grid, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
+def assemble(grid: Sweep, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
     """`cases` come in the order of `grid.positions()`."""
     dims = [dimension.name for dimension in grid.dimensions]
     dataset = xr.Dataset(

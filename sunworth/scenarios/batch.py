@@ -7,12 +7,12 @@ from typing import NamedTuple
 import xarray as xr
 
 from sunworth import notes
+from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import Inputs
 from sunworth.errors import InputError, SolveError, suggestion
 from sunworth.notes import Note
-from sunworth.scenarios.schema import Scenario
-from sunworth.scenarios.study import Outcome, get_study
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
+from sunworth.studies.common.study import Outcome, get_study
 
 BATCH_SECONDS = 0.5
 """Long enough that sending and saving cost little, and short enough to lose."""
@@ -36,7 +36,7 @@ class Batch(NamedTuple):
     """Of all files read so far, since solving may read some that checking did not."""
 
 
-def solve_here(grid: Grid, numbers: Sequence[int], inputs: Inputs, keep: Keep) -> Iterator[Batch]:
+def solve_here(grid: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep) -> Iterator[Batch]:
     """Solve the numbered cases in this process."""
     cases = ((number, grid.case(grid.position(number))) for number in numbers)
     while (batch := solve_batch(cases, inputs, keep)).cases:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sunworth.analysis import tables
+from sunworth.reports import tables
 from sunworth.scenarios.result import Result
 
 

@@ -19,7 +19,7 @@ from sunworth.errors import InputError, SolveError
 from sunworth.notes import Note
 from sunworth.scenarios.batch import Batch, Keep, Solved, solve_batch
 from sunworth.scenarios.provenance import versions
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
 
 if TYPE_CHECKING:
     from distributed import Future
@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 def solve_on(
-    cluster: "Cluster", grid: Grid, numbers: Sequence[int], inputs: Inputs, keep: Keep
+    cluster: "Cluster", grid: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep
 ) -> Iterator[Batch]:
     """Solve the numbered cases on a cluster. Batches come in any order."""
     try:
@@ -48,7 +48,7 @@ class _Distribution:
     """Each batch is tied to one worker, so that it is known which cases a lost worker held."""
 
     def __init__(
-        self, cluster: "Cluster", grid: Grid, numbers: Sequence[int], inputs: Inputs, keep: Keep
+        self, cluster: "Cluster", grid: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep
     ) -> None:
         self.cluster, self.grid, self.keep = cluster, grid, keep
         self.waiting = deque(numbers)

@@ -11,12 +11,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import InMemory, Inputs
 from sunworth.errors import InputError
 from sunworth.notes import Note
-from sunworth.scenarios.schema import Scenario
 from sunworth.scenarios.storage import FORMAT_VERSION
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
 
 _LIBRARIES = (
     *("sunworth", "pypsa", "linopy", "highspy", "pvlib", "numpy", "pandas", "xarray"),
@@ -42,13 +42,13 @@ def versions() -> dict[str, str]:
     return {name: version(name) for name in _LIBRARIES}
 
 
-def run_key(grid: Grid, inputs: Inputs) -> str:
+def run_key(grid: Sweep, inputs: Inputs) -> str:
     """Equal for two runs only if their settings, input files and library versions are."""
     facts = [grid.source.data, inputs.checksums, versions()]
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def attributes(grid: Grid, first: Scenario, inputs: Inputs, notes: Sequence[Note]) -> dict:
+def attributes(grid: Sweep, first: Scenario, inputs: Inputs, notes: Sequence[Note]) -> dict:
     return {
         "Conventions": "CF-1.11",
         "title": first.name or grid.source.study.title,
@@ -64,12 +64,12 @@ def attributes(grid: Grid, first: Scenario, inputs: Inputs, notes: Sequence[Note
     }
 
 
-def _resolved(grid: Grid) -> dict[str, Any]:
+def _resolved(grid: Sweep) -> dict[str, Any]:
     """The scenario with its defaults filled in, and each swept key at its first value."""
     given = grid.source.data
     swept = [d for d in grid.dimensions if d.name != "variant"]
     try:
-        base = Grid(grid.source, swept).case((0,) * len(swept))
+        base = Sweep(grid.source, swept).case((0,) * len(swept))
     except InputError:
         # Only its variants make this scenario whole.
         return given

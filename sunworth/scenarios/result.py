@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from sunworth.analysis import tables
-from sunworth.analysis.section import Section
 from sunworth.errors import InputError
 from sunworth.notes import Note
+from sunworth.reports import tables
+from sunworth.reports.section import Section
 from sunworth.scenarios import storage
-from sunworth.scenarios.study import get_study, pdf_writer
+from sunworth.studies.common.study import get_study, pdf_writer
 
 if TYPE_CHECKING:
     import pypsa
@@ -57,7 +57,7 @@ class Result:
 
     def figures(self) -> dict[str, "Figure"]:
         """The report's plots by name, as matplotlib figures."""
-        from sunworth.analysis.style import styled
+        from sunworth.reports.style import styled
 
         with styled():
             return {part.name: part.figure() for part in self._sections() if part.figure}
@@ -71,7 +71,7 @@ class Result:
             storage.write_folder(Path(folder), self._writers(pdf))
 
     def _writers(self, pdf: bool) -> dict[str, storage.Writer]:
-        from sunworth.analysis.report import write_report
+        from sunworth.reports.report import write_report
 
         writers: dict[str, storage.Writer] = {
             storage.RESULTS: partial(storage.write_dataset, self.dataset),
@@ -85,7 +85,7 @@ class Result:
         return writers
 
     def _write_pdf(self, path: Path) -> None:
-        from sunworth.analysis.style import styled
+        from sunworth.reports.style import styled
 
         with styled():
             pdf_writer(get_study(self.dataset.attrs["study"]))(self.dataset, path)

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from sunworth import notes
-from sunworth.analysis.section import case_label
+from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import Inputs
 from sunworth.errors import Fault, InputError, SolveError
+from sunworth.reports.section import case_label
 from sunworth.scenarios import storage
 from sunworth.scenarios.assemble import assemble
 from sunworth.scenarios.batch import Batch, Keep, Solved, kept, solve_here
@@ -20,10 +21,9 @@ from sunworth.scenarios.distribute import solve_on
 from sunworth.scenarios.journal import Journal
 from sunworth.scenarios.provenance import attributes, files_in, run_key
 from sunworth.scenarios.result import Result
-from sunworth.scenarios.schema import Scenario
 from sunworth.scenarios.source import ScenarioLike, Source
-from sunworth.scenarios.study import pdf_writer
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
+from sunworth.studies.common.study import pdf_writer
 
 if TYPE_CHECKING:
     import pypsa
@@ -68,7 +68,7 @@ def run(
                 raise InputError("a PDF needs a folder to write to. Add --out DIR.")
             if pdf:
                 pdf_writer(source.study)
-            grid = Grid.of(source)
+            grid = Sweep.of(source)
             if folder:
                 stack.enter_context(storage.locked(folder))
             first = _check(grid, inputs)
@@ -125,8 +125,8 @@ def evaluate(
     return Result(dataset, outcome.network)
 
 
-def _single(source: Source) -> Grid:
-    grid = Grid.of(source)
+def _single(source: Source) -> Sweep:
+    grid = Sweep.of(source)
     if len(grid) > 1:
         keys = ", ".join(dimension.name for dimension in grid.dimensions)
         mend = f"Fix {keys} with `overrides`."
@@ -143,7 +143,7 @@ def _check_cluster(workers: int | None, scheduler: str | None) -> None:
         raise InputError(f"must be an address like tcp://host:8786, not {scheduler}.", "scheduler")
 
 
-def _check(grid: Grid, inputs: Inputs) -> Scenario:
+def _check(grid: Sweep, inputs: Inputs) -> Scenario:
     """Find the faults of all cases before solving any. Returns the first case."""
     study = grid.source.study
     faults: dict[Fault, None] = {}
@@ -172,7 +172,7 @@ def _keep(first: Scenario, count: int) -> Keep:
 
 
 def _sweep(
-    grid: Grid,
+    grid: Sweep,
     inputs: Inputs,
     keep: Keep,
     journal: Journal | None,
@@ -205,7 +205,7 @@ def _sweep(
 
 
 def _batches(
-    grid: Grid,
+    grid: Sweep,
     numbers: Sequence[int],
     inputs: Inputs,
     keep: Keep,
@@ -221,7 +221,7 @@ def _batches(
         yield from solve_on(cluster, grid, numbers, inputs, keep)
 
 
-def _failure(grid: Grid, solved: list[Solved]) -> SolveError | None:
+def _failure(grid: Sweep, solved: list[Solved]) -> SolveError | None:
     """The error that names the failed cases by cause. Raised here if no case is left to keep."""
     causes: dict[str, list[int]] = {}
     for number, case in enumerate(solved):
@@ -244,7 +244,7 @@ def _failure(grid: Grid, solved: list[Solved]) -> SolveError | None:
 
 
 def _dataset(
-    grid: Grid, first: Scenario, inputs: Inputs, solved: list[Solved], made: list[notes.Note]
+    grid: Sweep, first: Scenario, inputs: Inputs, solved: list[Solved], made: list[notes.Note]
 ) -> xr.Dataset:
     study = grid.source.study
     dataset = assemble(grid, study, solved)

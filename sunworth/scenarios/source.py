@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
+from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import InMemory
 from sunworth.errors import Fault, InputError, suggestion
 from sunworth.scenarios import yamlfile
 from sunworth.scenarios.catalogue import example_path, examples
 from sunworth.scenarios.faults import explain
-from sunworth.scenarios.schema import Scenario
 from sunworth.scenarios.shorthand import spelled_out
-from sunworth.scenarios.study import Study, get_study, study_names
+from sunworth.studies.common.study import Study, get_study, study_names
 
 MAX_CASES = 1_000_000
 

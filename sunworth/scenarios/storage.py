@@ -15,7 +15,7 @@ import xarray as xr
 from filelock import FileLock, Timeout
 
 from sunworth.errors import InputError
-from sunworth.networks.solve import quiet
+from sunworth.networks.base import quiet
 
 if TYPE_CHECKING:
     import pypsa

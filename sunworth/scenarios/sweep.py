@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any, Self, cast
 
 from sunworth.components.base import Component
+from sunworth.components.scenario import Scenario
 from sunworth.errors import InputError
-from sunworth.scenarios.schema import Scenario
 from sunworth.scenarios.source import MAX_CASES, Source
 
 _MOST_PARTS = 10_000
@@ -28,7 +28,7 @@ class Dimension:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Sweep:
     source: Source
     dimensions: list[Dimension]
     _parts: dict[tuple[Any, ...], Component] = field(

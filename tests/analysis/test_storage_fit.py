@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from sunworth.analysis.storage_fit import PUBLISHED, Fit, break_even_capacity_cost, formulas
-from sunworth.dispatch.seasonal import Costs, Ratios
+from sunworth.dispatch.seasonal import Ratios, UnitCosts
 from sunworth.errors import InputError
 
-COSTS = Costs(pv=0.1, storage=0.3, stored=0.05, sell=0.07)
+COSTS = UnitCosts(pv=0.1, storage=0.3, stored=0.05, sell=0.07)
 
 
 def test_the_fit_recovers_known_coefficients():

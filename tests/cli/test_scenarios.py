@@ -7,7 +7,7 @@ import pytest
 
 from sunworth.scenarios import storage
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
 
 
 @pytest.fixture
@@ -88,7 +88,7 @@ def test_each_example_is_listed_written_out_and_never_over_a_file(cli, tmp_path,
     assert {"orientation", "tariffs", "prosumer-market"} <= set(names)
     for name in names:
         assert cli("new", name)[0] == 0
-        grid = Grid.of(Source.of(f"{name}.yaml"))
+        grid = Sweep.of(Source.of(f"{name}.yaml"))
         assert len([grid.case(position) for position in grid.positions()]) == len(grid)
     (tmp_path / "tariffs.yaml").write_text("mine")
     status, _, err = cli("new", "tariffs")

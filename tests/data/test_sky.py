@@ -15,11 +15,11 @@ def test_the_matrix_product_equals_pvlib(model):
     clearness = np.random.default_rng(1).uniform(0.1, 1, AXIS.size)
     sky = Sky.of(sun, *regional_irradiance(clearness, sun, None, AXIS), model)
     tilt, azimuth = np.array([(0, 180), (10, 90), (35, 175), (70, 270), (90, 0)], float).T
-    light, ours = sky.light, sky.on_planes(tilt, azimuth)
+    daytime, ours = sky.daytime, sky.on_planes(tilt, azimuth)
     for plane, angles in enumerate(zip(tilt, azimuth, strict=True)):
         expected = pvlib.irradiance.get_total_irradiance(
             *angles,
-            *(light[name] for name in ("zenith", "azimuth", "dni", "ghi", "dhi", "dni_extra")),
+            *(daytime[name] for name in ("zenith", "azimuth", "dni", "ghi", "dhi", "dni_extra")),
             albedo=0.2,
             model=model,
         )["poa_global"]

@@ -7,8 +7,8 @@ from sunworth.components.home import Home, Storage
 from sunworth.dispatch import battery, forecasts
 from sunworth.dispatch.control import limit_feed_in
 from sunworth.dispatch.forecasts import Tables, interval_means, perfect
+from sunworth.dispatch.plan_programmes import CostPlanner, LimitPlanner
 from sunworth.dispatch.rolling import least_cost
-from sunworth.networks.plans import CostPlanner, LimitPlanner
 
 SEEDS = st.integers(0, 2**32)
 CONTROLLERS = {

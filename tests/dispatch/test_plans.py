@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sunworth.components.home import Storage
+from sunworth.dispatch.plan_programmes import LimitPlanner
 from sunworth.dispatch.plans import limit_plan, lowest_level
-from sunworth.networks.plans import LimitPlanner
 
 LOSSLESS = Storage(4.0, 10.0, 10.0)
 DAY = [1, 2, 4, 5, 3, 1]

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from sunworth.data.timeaxis import TimeAxis
+from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.portfolio import MixSearch, Steps
 from sunworth.networks import portfolio
-from sunworth.networks.solve import optimize
 
 STEPS, PROFILES = 60, 4
 AXIS = TimeAxis(pd.Timestamp("2025-01-01", tz="UTC"), pd.Timedelta("15min"), STEPS, "UTC")

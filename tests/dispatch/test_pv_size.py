@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from sunworth.components.home import Home
 from sunworth.data.timeaxis import TimeAxis
+from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.pv_size import cheapest_kwp
 from sunworth.networks import household
-from sunworth.networks.solve import optimize
 
 AXIS = TimeAxis(pd.Timestamp("2025-06-01", tz="UTC"), pd.Timedelta("15min"), 96, "UTC")
 

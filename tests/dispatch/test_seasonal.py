@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sunworth.data.timeaxis import TimeAxis
-from sunworth.dispatch.seasonal import Costs, Island, Ratios, reserve_levels
+from sunworth.dispatch.highs import optimize
+from sunworth.dispatch.seasonal import Island, Ratios, UnitCosts, reserve_levels
 from sunworth.networks import seasonal
-from sunworth.networks.solve import optimize
 
 STEPS = 48
 AXIS = TimeAxis(pd.Timestamp("2025-01-01", tz="UTC"), pd.Timedelta("30min"), STEPS, "UTC")
@@ -24,7 +24,7 @@ def random_island(seed):
 
 def highs(island, pv_ratio, costs):
     """With 1 kWh of load and 1 kWh per kWp, the network's sizes are the ratios."""
-    plant = seasonal.Plant(
+    plant = seasonal.SeasonalPlant(
         AXIS,
         island.load / AXIS.step_hours,
         island.pv / AXIS.step_hours,
@@ -89,6 +89,6 @@ def test_the_least_store_is_the_networks(seed, margin):
 @settings(max_examples=4)
 @given(seeds, st.sampled_from([0.05, 1, 20]))
 def test_the_cheapest_pair_costs_what_the_networks_does(seed, capacity_cost):
-    island, costs = random_island(seed), Costs(0.1, capacity_cost, 0.05, 0.07)
+    island, costs = random_island(seed), UnitCosts(0.1, capacity_cost, 0.05, 0.07)
     expected = costs.per_kwh(highs(island, None, costs))
     assert costs.per_kwh(island.cheapest(costs)) == pytest.approx(expected, rel=1e-7)

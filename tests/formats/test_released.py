@@ -10,7 +10,7 @@ import typer.main
 import sunworth as sw
 from sunworth import schema
 from sunworth.cli import app
-from sunworth.scenarios.study import get_study, study_names
+from sunworth.studies.common.study import get_study, study_names
 from tests.formats.keys import dotted_keys
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from sunworth import notes
 from sunworth.components.home import Home, Storage
 from sunworth.dispatch import battery
+from sunworth.dispatch.highs import optimize
 from sunworth.errors import SolveError
 from sunworth.networks import household_model
 from sunworth.networks.household import build_network, hold_schedule, read_schedule
-from sunworth.networks.solve import optimize
 from tests.homes import assert_physical, axis_of, cost_eur, homes, least_cost_eur, random_home
 
 

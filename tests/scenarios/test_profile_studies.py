@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import sunworth as sw
-from sunworth.networks.solve import optimize
-from sunworth.scenarios.study import get_study
+from sunworth.dispatch.highs import optimize
+from sunworth.studies.common.study import get_study
 
 YEAR = pd.date_range("2023-01-01", "2024-01-01", freq="1h", tz="UTC", inclusive="left")
 

@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sunworth as sw
-from sunworth.analysis.prosumer_report import PARTIES
 from sunworth.components.home import Home, Storage
 from sunworth.dispatch import battery
-from sunworth.dispatch.repertoire import Repertoire, Response
-from sunworth.networks.solve import optimize, quiet
+from sunworth.dispatch.highs import optimize
+from sunworth.networks.base import quiet
+from sunworth.planning.prosumers.schedule_pool import Response, SchedulePool
+from sunworth.reports.prosumer import PARTIES
 from tests.markets import series, summer_days
 
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
@@ -205,16 +206,16 @@ def test_any_mix_of_responses_is_a_schedule_that_the_battery_can_keep(seed, bloc
         return Response(np.swapaxes(flows, 0, 1).copy(), np.array([p.stored_kwh for p in plans]))
 
     counts, prices = np.array([2.0, 5.0]), random.uniform(0, 1, (4, 2, 60))
-    repertoire = Repertoire(respond(), counts, prices, block_steps)
+    pool = SchedulePool(respond(), counts, prices, block_steps)
     for _ in range(3):
-        repertoire.add(respond())
-    weights = random.dirichlet(np.full(4, 0.3), repertoire.blocks).T[:3]
-    mixed = repertoire.mixed(weights)
+        pool.add(respond())
+    weights = random.dirichlet(np.full(4, 0.3), pool.blocks).T[:3]
+    mixed = pool.mixed(weights)
     stored = (mixed[0] - mixed[1] - mixed[2] + pv - load).cumsum(axis=1)
     assert stored.min() > -1e-6
     assert stored.max() < 3 + 1e-6
-    change = mixed - repertoire.first.flows_kw
-    pairs = list(zip(weights, repertoire.changes, strict=True))
+    change = mixed - pool.first.flows_kw
+    pairs = list(zip(weights, pool.changes, strict=True))
     assert sum(w @ c.import_kw for w, c in pairs) == pytest.approx(counts @ change[0], abs=1e-7)
     assert sum(w @ c.cost_eur for w, c in pairs) == pytest.approx(
         counts @ (change * prices).sum((0, 2))

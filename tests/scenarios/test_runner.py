@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import sunworth as sw
-from sunworth.networks.solve import optimize
+from sunworth.dispatch.highs import optimize
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
 
 
 def test_a_sweep_has_a_dimension_per_key_and_a_row_per_case(toy):
@@ -81,17 +81,17 @@ def test_impossible_options_are_refused(toy, options, message):
 
 def test_sharing_components_between_cases_changes_no_case():
     source = Source.of("tariffs", {"sweep.pv.tilt": [10, 20]})
-    grid = Grid.of(source)
+    grid = Sweep.of(source)
     for number, position in enumerate(grid.positions()):
         assert grid.position(number) == position
-        assert grid.case(position) == Grid(source, grid.dimensions).case(position)
+        assert grid.case(position) == Sweep(source, grid.dimensions).case(position)
 
 
 def test_a_dotted_key_reaches_below_a_shorthand(tmp_path):
     file = tmp_path / "home.yaml"
     file.write_text("study: household\nload: [meter.csv]\nforecast: history\n")
     overrides = {"forecast.horizon_hours": 20, "sweep.load.0.column": ["a", "b"]}
-    case = Grid.of(Source.of(file, overrides)).case((1,))
+    case = Sweep.of(Source.of(file, overrides)).case((1,))
     assert (case.forecast.pv, case.forecast.horizon_hours) == ("history", 20)
     assert (case.load[0].file, case.load[0].column) == (tmp_path / "meter.csv", "b")
     with pytest.raises(sw.InputError, match="step has no part minutes"):

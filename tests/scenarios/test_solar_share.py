@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import sunworth as sw
-from sunworth.networks.solve import optimize
+from sunworth.dispatch.highs import optimize
 
 TIME = pd.date_range("2024-06-01", periods=4, freq="h", tz="UTC")
 PV = {"series": pd.Series([1000.0, 500, 0, 0], TIME, name="pv_mw"), "capacity_mw": 1000}

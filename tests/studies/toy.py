@@ -9,16 +9,17 @@ import pandas as pd
 import xarray as xr
 
 from sunworth import notes
-from sunworth.analysis.columns import Column
-from sunworth.analysis.section import Section
-from sunworth.analysis.style import new_figure
 from sunworth.components.base import Component, NonNegative, Share
+from sunworth.components.scenario import Scenario
 from sunworth.components.series import Series
 from sunworth.data.timeaxis import TimeAxis
+from sunworth.dispatch.highs import optimize
 from sunworth.errors import SolveError
-from sunworth.networks.solve import new_network, optimize, require_solved
-from sunworth.scenarios.schema import Scenario
-from sunworth.scenarios.study import Outcome, Study
+from sunworth.networks.base import new_network, require_solved
+from sunworth.reports.columns import Column
+from sunworth.reports.section import Section
+from sunworth.reports.style import new_figure
+from sunworth.studies.common.study import Outcome, Study
 
 AXIS = TimeAxis(pd.Timestamp("2024-01-01", tz="UTC"), pd.Timedelta("15min"), 96, "UTC")
 

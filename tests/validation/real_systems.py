@@ -104,7 +104,7 @@ def year_2023(folder):
 
 
 def sites_2023(folder, names, measured):
-    """Regions at the sites of the weather file, with their measured light or without."""
+    """Regions at the sites of the weather file, with their measured irradiance or without."""
     meta = pd.read_csv(folder / "system" / "weather_2023_sites_meta.csv", index_col="site")
     regions = {}
     for name in names:

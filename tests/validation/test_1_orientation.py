@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import sunworth as sw
-from sunworth.analysis.orientation_plots import best_angles
+from sunworth.reports.market.orientation_plots import best_angles
 from tests.validation.real_systems import year_2012
 
 pytestmark = pytest.mark.validation

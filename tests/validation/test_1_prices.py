@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import sunworth as sw
-from sunworth.analysis.orientation_plots import best_angles
+from sunworth.reports.market.orientation_plots import best_angles
 from tests.validation.real_systems import sites_2023, year_2023
 
 pytestmark = pytest.mark.validation
@@ -93,7 +93,7 @@ def test_the_plain_merit_order_of_2018(figure):
 
 @pytest.fixture(scope="module")
 def year(real_data):
-    """Each site twice: with its measured light, and with derived light."""
+    """Each site twice: with its measured irradiance, and with derived irradiance."""
     measured = sites_2023(real_data, SITES, measured=True)
     derived = {f"{n} derived": r for n, r in sites_2023(real_data, SITES, measured=False).items()}
     return sw.run(year_2023(real_data) | {"regions": measured | derived}).dataset
@@ -129,7 +129,7 @@ def test_derived_against_measured_irradiance(year, figure):
     values = [1e3 * d.observed_revenue_eur_per_kwp / d.yield_kwh_per_kwp for d in south]
     worst = abs(values[1] / values[0] - 1).max().item()
     figure(
-        "Derived light: market value at 30°, 180°, EUR/MWh",
+        "Derived irradiance: market value at 30°, 180°, EUR/MWh",
         published=values[0].mean().item(),
         ours=values[1].mean().item(),
         format=".1f",
@@ -139,7 +139,7 @@ def test_derived_against_measured_irradiance(year, figure):
     )
     energy = [d.yield_kwh_per_kwp.mean().item() for d in south]
     figure(
-        "Derived light: mean yield at 30°, 180°, kWh/kWp",
+        "Derived irradiance: mean yield at 30°, 180°, kWh/kWp",
         published=energy[0],
         ours=energy[1],
         accept="5 %",
@@ -157,7 +157,7 @@ def test_derived_against_measured_irradiance(year, figure):
         )
         apart = np.abs(best[1] - best[0])
         figure(
-            f"Derived light: mean angles of best {label}",
+            f"Derived irradiance: mean angles of best {label}",
             published="{:.0f}°, {:.0f}°".format(*best[0].mean(axis=0)),
             ours="{:.0f}°, {:.0f}°".format(*best[1].mean(axis=0)),
             accept="10° in the mean over sites",

@@ -14,7 +14,7 @@ import pytest
 
 import sunworth as sw
 from sunworth.analysis.storage_fit import PUBLISHED, break_even_capacity_cost
-from sunworth.dispatch.seasonal import Costs
+from sunworth.dispatch.seasonal import UnitCosts
 
 pytestmark = pytest.mark.validation
 
@@ -188,7 +188,7 @@ def test_the_optimum_of_the_published_formulas(figure):
     within(
         figure, "Its storage over load", 0.103, ours.fit_storage_ratio, 0.001, why=why, format=".3f"
     )
-    leaves = break_even_capacity_cost(PUBLISHED.slopes(1.1), Costs(0.2, 0, 0.05, 0.07))
+    leaves = break_even_capacity_cost(PUBLISHED.slopes(1.1), UnitCosts(0.2, 0, 0.05, 0.07))
     label = "Cost of capacity at which R leaves 1.1, PV at 0.20"
     within(figure, label, 0.607, leaves, 0.002, why="The text rounds it to 0.6.", format=".3f")
 

@@ -16,8 +16,9 @@ from sunworth.data.sky import Sky
 from sunworth.data.standard_profiles import standard_profile
 from sunworth.data.timeaxis import TimeAxis
 from sunworth.dispatch.forecasts import Tables, perfect
+from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.rolling import least_cost
-from sunworth.networks.solve import optimize, quiet
+from sunworth.networks.base import quiet
 from tests.homes import figures, run, scenario, series
 
 pytestmark = pytest.mark.validation
@@ -201,9 +202,9 @@ def test_direct_horizontal_light_becomes_normal_but_not_at_the_horizon(known):
     sky = Sky.of(sun, np.array([500.0, 20.0]), np.array([100.0, 10.0]), "isotropic")
     assert sky.on_planes(np.zeros(1), np.zeros(1)).ravel() == pytest.approx([500, 20])
     known(
-        "Direct normal light from 400 W/m² horizontal at a zenith of 60°; from 10 W/m² at 89.9°",
+        "Direct normal from 400 W/m² horizontal at a zenith of 60°; from 10 W/m² at 89.9°",
         (800, 0),
-        sky.light["dni"],
+        sky.daytime["dni"],
         "At the horizon it counts as diffuse.",
     )
 

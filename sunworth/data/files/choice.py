@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from sunworth import notes
 from sunworth.data.files import vocabulary as words
-from sunworth.data.files.grid import TEXT, Ints
+from sunworth.data.files.cells import TEXT, Ints
 from sunworth.data.files.request import Request
 from sunworth.data.files.table import Table
 from sunworth.data.files.units import TARGETS, UNITS, FileUnit, exact_unit, find_unit, without_unit

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sunworth.data.files.grid import TEXT, Grid, from_rows
+from sunworth.data.files.cells import TEXT, Cells, from_rows
 from sunworth.data.files.text import check_size
 from sunworth.errors import InputError
 
@@ -24,7 +24,7 @@ _EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
 _THREE_DECIMALS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
-def from_binary(content: bytes, name: str) -> list[Grid] | None:
+def from_binary(content: bytes, name: str) -> list[Cells] | None:
     """The grids of a binary format, known by its first bytes; None for text."""
     for marks, kind, read in (
         ((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), "workbook", _workbook),
@@ -42,7 +42,7 @@ def from_binary(content: bytes, name: str) -> list[Grid] | None:
     return None
 
 
-def from_pandas(data: pd.Series | pd.DataFrame, name: str) -> Grid:
+def from_pandas(data: pd.Series | pd.DataFrame, name: str) -> Cells:
     frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.to_timestamp()
@@ -60,7 +60,7 @@ def from_pandas(data: pd.Series | pd.DataFrame, name: str) -> Grid:
         return pa.array([_cell(cell) for cell in cells], TEXT)
 
     names = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in frame]
-    return Grid(name, column, len(names), np.arange(1, len(frame) + 1), names)
+    return Cells(name, column, len(names), np.arange(1, len(frame) + 1), names)
 
 
 def _cell(value: Any) -> str:
@@ -78,7 +78,7 @@ def _cell(value: Any) -> str:
     return str(value)
 
 
-def _workbook(content: bytes, name: str) -> list[Grid]:
+def _workbook(content: bytes, name: str) -> list[Cells]:
     from python_calamine import CalamineWorkbook
 
     if content.startswith(b"PK"):
@@ -107,7 +107,7 @@ def _check_extent(content: bytes, name: str) -> None:
                     raise InputError(f"{name} reaches to cell {far}. Delete its unused cells.")
 
 
-def _parquet(content: bytes, name: str) -> list[Grid]:
+def _parquet(content: bytes, name: str) -> list[Cells]:
     from pyarrow.parquet import ParquetFile
 
     file = ParquetFile(pa.BufferReader(content))
@@ -116,7 +116,7 @@ def _parquet(content: bytes, name: str) -> list[Grid]:
     return [from_pandas(file.read().to_pandas(), name)]
 
 
-def _netcdf(content: bytes, name: str) -> list[Grid]:
+def _netcdf(content: bytes, name: str) -> list[Cells]:
     """A grid for each set of dimensions that includes time. Other dimensions become columns."""
     import netCDF4
     import xarray as xr
@@ -139,7 +139,7 @@ def _netcdf(content: bytes, name: str) -> list[Grid]:
                 frame[key] = frame[key].dt.tz_localize("UTC")  # As the CF conventions have it.
             grid = from_pandas(frame, name)
             title = ",".join(map(str, dimensions))
-            grids.append(Grid(name, grid.column, grid.width, grid.lines, grid.names, sheet=title))
+            grids.append(Cells(name, grid.column, grid.width, grid.lines, grid.names, sheet=title))
     return grids
 
 
@@ -147,7 +147,7 @@ def is_json(text: str) -> bool:
     return re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text) is not None
 
 
-def from_json(text: str, name: str) -> list[Grid]:
+def from_json(text: str, name: str) -> list[Cells]:
     """The tables anywhere in a document. Those with the same keys are joined in long format."""
     try:
         tables = list(_tables(_load_json(text), {}, "value"))
@@ -169,7 +169,7 @@ def from_json(text: str, name: str) -> list[Grid]:
         columns = [pa.array([_cell(cell) for cell in cells], TEXT) for cells in table.values()]
         rows = np.arange(1, len(titles[keys]) + 1)
         grids.append(
-            Grid(name, columns.__getitem__, len(table), rows, list(table), sheet=titles[keys][0])
+            Cells(name, columns.__getitem__, len(table), rows, list(table), sheet=titles[keys][0])
         )
     return grids
 

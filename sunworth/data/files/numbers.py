@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sunworth.data.files.grid import TEXT, Grid, Ints, Shape, shapes
+from sunworth.data.files.cells import TEXT, Cells, Ints, Shape, shapes
 from sunworth.data.files.units import FileUnit, exact_unit
 from sunworth.data.timeaxis import Floats
 
@@ -70,7 +70,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def read_numbers(
-    grid: Grid, column: int, rows: Ints, decimal: str | None, elsewhere: Callable[[], set[str]]
+    grid: Cells, column: int, rows: Ints, decimal: str | None, elsewhere: Callable[[], set[str]]
 ) -> Numbers:
     """A column's numbers. `elsewhere` gives the decimal marks that other columns prove."""
     cells = grid.column(column)

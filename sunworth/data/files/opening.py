@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sunworth.data.files import containers, grid, text, tidy
-from sunworth.data.files.grid import Grid
+from sunworth.data.files import cells, containers, text, tidy
+from sunworth.data.files.cells import Cells
 from sunworth.data.inputs import InMemory, Inputs
 from sunworth.errors import InputError
 
@@ -23,7 +23,7 @@ def keyed(key: str) -> Iterator[None]:
 
 def open_source(
     source: Path | InMemory, inputs: Inputs, try_tidy: bool = False
-) -> list[Grid] | str:
+) -> list[Cells] | str:
     """The grids of a format that has types, or else the file's text."""
     if isinstance(source, InMemory):
         return [containers.from_pandas(source.data, source.name)]
@@ -34,16 +34,16 @@ def open_source(
     return text.decode(content, source.name) if grids is None else grids
 
 
-def text_grids(content: str, name: str) -> list[Grid]:
+def text_grids(content: str, name: str) -> list[Cells]:
     if not content or content.isspace():
         raise InputError(f"{name} is empty. Export it again.")
     if content[:200].lstrip().startswith("<"):
         raise InputError(f"{name} is HTML or XML, not a table. Export it as CSV or xlsx.")
     if containers.is_json(content) or name.lower().endswith(".json"):
         return containers.from_json(content, name)
-    return [grid.from_text(content, name)]
+    return [cells.from_text(content, name)]
 
 
-def open_grids(source: Path | InMemory, inputs: Inputs) -> list[Grid]:
+def open_grids(source: Path | InMemory, inputs: Inputs) -> list[Cells]:
     opened = open_source(source, inputs)
     return text_grids(opened, source.name) if isinstance(opened, str) else opened

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sunworth.data.files import vocabulary as words
-from sunworth.data.files.grid import TEXT, Grid
+from sunworth.data.files.cells import TEXT, Cells
 from sunworth.data.files.stamps import kind_of, read_stamps
 
 _TOP_ROWS = 40
@@ -22,7 +22,7 @@ _PARTS = {
 }
 
 
-def reshaped(grid: Grid) -> Grid:
+def reshaped(grid: Cells) -> Cells:
     """`grid` itself, unless it has a day in each row, or its hours as plain numbers."""
     top = grid.cells(np.arange(min(_TOP_ROWS, len(grid.lines))))
     headers = [(-1, grid.names)] if grid.names is not None else list(enumerate(top))
@@ -42,7 +42,7 @@ def reshaped(grid: Grid) -> Grid:
     return grid
 
 
-def _one_row_per_time(grid: Grid, row: int, header: list[str], times: list[int]) -> Grid:
+def _one_row_per_time(grid: Cells, row: int, header: list[str], times: list[int]) -> Cells:
     days = np.arange(row + 1, len(grid.lines))
     each = np.repeat(days, len(times))
     others = range(times[0])
@@ -57,7 +57,7 @@ def _one_row_per_time(grid: Grid, row: int, header: list[str], times: list[int])
         values.take(by_day),
     ]
     names = [*(header[at] for at in others), "time", "value"]
-    return Grid(
+    return Cells(
         grid.name,
         columns.__getitem__,
         len(names),
@@ -79,7 +79,7 @@ def _clock_hours(hours: pd.Series, dates: pd.Series) -> pd.Series:
     return hours + spring - autumn
 
 
-def _with_clock(grid: Grid, row: int, parts: dict[str, int]) -> Grid:
+def _with_clock(grid: Cells, row: int, parts: dict[str, int]) -> Cells:
     """Turn an hour number into a time. Hours counted from 1 mark the end of their interval."""
     numbers = {
         part: pd.to_numeric(grid.text(at).to_pandas(), errors="coerce")
@@ -115,4 +115,4 @@ def _with_clock(grid: Grid, row: int, parts: dict[str, int]) -> Grid:
         return pc.coalesce(pc.if_else(np.arange(len(text)) == row, title, text), grid.text(at))
 
     names = grid.names and [written[at][1] if at in written else grid.names[at] for at in kept]
-    return Grid(grid.name, column, len(kept), grid.lines, names, grid.separator, grid.sheet)
+    return Cells(grid.name, column, len(kept), grid.lines, names, grid.separator, grid.sheet)

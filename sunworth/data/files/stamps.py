@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sunworth.data.files.grid import Shape, shapes
+from sunworth.data.files.cells import Shape, shapes
 from sunworth.data.sun import DAY_S
 from sunworth.data.timeaxis import Floats
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from sunworth.data.files import vocabulary as words
-from sunworth.data.files.grid import Grid, Ints
+from sunworth.data.files.cells import Cells, Ints
 from sunworth.data.files.numbers import Numbers, decimal_marks, is_missing, is_number, read_numbers
 from sunworth.data.files.request import Label
 from sunworth.data.files.stamps import Kind, Stamps, kind_of, read_stamps
@@ -39,7 +39,7 @@ class Convention(NamedTuple):
 
 @dataclass(eq=False)
 class Table:
-    grid: Grid
+    grid: Cells
     kinds: dict[int, Kind]
     """Of the columns that hold dates or times."""
     convention: Convention | None = None
@@ -178,7 +178,7 @@ class Table:
                 raise InputError(f"{place}: the row has more cells than the header. {mend}")
 
 
-def find_table(grid: Grid) -> Table | None:
+def find_table(grid: Cells) -> Table | None:
     """The grid's table of time stamps and numbers, if it has one."""
     kinds = _time_columns(grid)
     if not set(kinds.values()) - {"time"}:
@@ -187,7 +187,7 @@ def find_table(grid: Grid) -> Table | None:
     return table if table.value_columns else None
 
 
-def _time_columns(grid: Grid) -> dict[int, Kind]:
+def _time_columns(grid: Cells) -> dict[int, Kind]:
     sample = grid.sample()
     written: dict[int, tuple[Kind, list[str]]] = {}
     numeric: dict[int, tuple[Kind, list[str]]] = {}

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from sunworth.data.files.grid import TEXT, Grid
+from sunworth.data.files.cells import TEXT, Cells
 from sunworth.data.files.text import check_size
 
 SMALLEST_BYTES = 2**20
@@ -17,7 +17,7 @@ _START = re.compile(
 )
 
 
-def from_tidy(content: bytes, name: str) -> Grid | None:
+def from_tidy(content: bytes, name: str) -> Cells | None:
     """The grid with its types; None if any row is less than tidy, and needs the general path."""
     start = _START.match(content)
     if not start or len(content) < SMALLEST_BYTES:
@@ -43,4 +43,4 @@ def from_tidy(content: bytes, name: str) -> Grid | None:
     except pa.ArrowInvalid:
         return None
     columns = [column.combine_chunks() for column in table.columns]
-    return Grid(name, columns.__getitem__, len(names), np.arange(2, len(table) + 2), names, ",")
+    return Cells(name, columns.__getitem__, len(names), np.arange(2, len(table) + 2), names, ",")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sunworth import notes
 from sunworth.data.files import clock
 from sunworth.data.files import vocabulary as words
-from sunworth.data.files.grid import Ints
+from sunworth.data.files.cells import Ints
 from sunworth.data.files.intervals import rough_step
 from sunworth.data.files.request import Label, Request
 from sunworth.data.files.stamps import Stamps

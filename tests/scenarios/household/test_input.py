@@ -3,10 +3,11 @@ import pytest
 
 import sunworth
 from sunworth import InputError
-from sunworth.networks.solve import optimize, quiet
+from sunworth.dispatch.highs import optimize
+from sunworth.networks.base import quiet
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.studies.household.schema import HouseholdScenario
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
+from sunworth.studies.household.schema import HouseholdScenario
 from tests.homes import figures, run, scenario, series
 
 HOME = scenario(
@@ -69,7 +70,7 @@ def test_impossible_settings_are_refused_by_key(overrides, message):
 
 @pytest.mark.parametrize("example", ["tariffs", "battery-sizing"])
 def test_a_dumped_scenario_validates_to_itself(example):
-    grid = Grid.of(Source.of(example))
+    grid = Sweep.of(Source.of(example))
     for position in grid.positions():
         case = grid.case(position)
         assert HouseholdScenario.model_validate(case.model_dump()) == case

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sunworth
-from sunworth.scenarios.studies.household import STUDY
+from sunworth.studies.household import STUDY
 from tests.homes import run, scenario
 
 DAY = scenario(

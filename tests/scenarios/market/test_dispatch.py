@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sunworth as sw
-from sunworth.networks.solve import optimize, quiet
+from sunworth.dispatch.highs import optimize
+from sunworth.networks.base import quiet
 from tests.markets import PLAIN_MERIT_ORDER, series, summer_days
 
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import sunworth as sw
-from sunworth.components.monthly import MonthlyColumn
+from sunworth.components.market.monthly import MonthlyColumn
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import HOUR, TimeAxis
 from tests.markets import series, summer_days

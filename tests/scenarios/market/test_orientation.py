@@ -6,9 +6,9 @@ import pytest
 import sunworth as sw
 from benchmarks.market import full_programme
 from sunworth.data.inputs import Inputs
-from sunworth.networks.solve import quiet
-from sunworth.scenarios.studies.market.problem import problem_of
-from sunworth.scenarios.studies.market.schema import MarketScenario
+from sunworth.networks.base import quiet
+from sunworth.studies.market.problem import problem_of
+from sunworth.studies.market.schema import MarketScenario
 from tests.markets import summer_days
 
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers")

@@ -1,0 +1,122 @@
+"""From a scenario to its regions, each with a position and the year's irradiance."""
+
+from typing import NamedTuple
+
+from sunworth import notes
+from sunworth.components.market.power_system import described, per_unit
+from sunworth.components.market.regions import Region
+from sunworth.components.market.scenario import SystemScenario
+from sunworth.data import market
+from sunworth.data.derived_irradiance import (
+    SHORTEST_FOR_CALIBRATION_HOURS,
+    clear_sky_index,
+    regional_irradiance,
+)
+from sunworth.data.inputs import Inputs
+from sunworth.data.sky import sun_path
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.data.weather import Weather
+from sunworth.errors import InputError
+
+_NEAR_LATITUDES, _NEAR_LONGITUDES = (45, 56), (4, 19)
+
+
+class Place(NamedTuple):
+    latitude: float
+    longitude: float
+    ghi: Floats
+    dhi: Floats
+    weather: Weather | None = None
+    """Where the irradiance is measured, not derived."""
+
+
+def regions_of(case: SystemScenario) -> dict[str, Region]:
+    return case.regions or dict.fromkeys(market.regions().index, Region())
+
+
+def default_shares(case: SystemScenario) -> dict[str, float]:
+    """By area among bundled regions, and otherwise equal."""
+    names = list(regions_of(case))
+    if set(names) <= set(market.regions().index):
+        notes.assume("What is added is spread over the regions by their area.")
+        area = market.regions()["area_1000_km2"][names]
+        return (area / area.sum()).to_dict()
+    notes.assume("What is added is spread equally over the regions.")
+    return dict.fromkeys(names, 1 / len(names))
+
+
+def irradiance_key(case: SystemScenario, axis: TimeAxis) -> tuple:
+    """All that the regions' irradiance depends on."""
+    return tuple(regions_of(case).items()), described(case).renewables.get("pv"), axis
+
+
+def places(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> dict[str, Place]:
+    return inputs.memo(
+        ("places", irradiance_key(case, axis)),
+        lambda: {name: _place(case, name, axis, inputs) for name in regions_of(case)},
+    )
+
+
+def _place(case: SystemScenario, name: str, axis: TimeAxis, inputs: Inputs) -> Place:
+    region, key = regions_of(case)[name], f"regions.{name}"
+    given = region.model_dump(exclude_none=True, exclude={"weather"})
+    bundled = market.regions().loc[name].to_dict() if name in market.regions().index else {}
+    if region.weather:
+        position = {
+            part: value
+            for part, value in (bundled | given).items()
+            if part in ("latitude", "longitude") and getattr(region.weather, part) is None
+        }
+        source = region.weather.model_copy(update=position)
+        weather = source.read(inputs, f"{key}.weather", case.timezone)
+        if weather.is_typical:
+            notes.warn(
+                "A typical weather year is out of step with the system's wind, demand and "
+                "existing PV, which overstates the value of added PV. Use the year's own weather."
+            )
+        irradiance = weather.on(axis, f"{key}.weather")
+        ghi, dhi = irradiance["ghi"].to_numpy(), irradiance["dhi"].to_numpy()
+        return Place(weather.latitude, weather.longitude, ghi, dhi, weather)
+
+    known = bundled | given
+    if "latitude" not in known or "longitude" not in known:
+        raise InputError("needs latitude and longitude, weather, or a bundled region's name.", key)
+    latitude, longitude = known["latitude"], known["longitude"]
+    (south, north), (west, east) = _NEAR_LATITUDES, _NEAR_LONGITUDES
+    if not (south <= latitude <= north and west <= longitude <= east):
+        raise InputError(
+            "is too far from Germany and Austria to derive its irradiance. Add weather.", key
+        )
+    index, sun = _index(case, axis, inputs), sun_path(latitude, longitude, axis)
+    irradiation = known.get("irradiation_kwh_per_m2")
+    return Place(latitude, longitude, *regional_irradiance(index, sun, irradiation, axis))
+
+
+def _index(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
+    existing = described(case).renewables.get("pv")
+    if existing is None or existing.series is None:
+        raise InputError(
+            "has no pv series to derive irradiance from. Add one, or give each region weather.",
+            "system.renewables",
+        )
+    notes.assume(
+        "Irradiance is derived from the national solar feed-in, not measured: all regions share "
+        "one cloud cover."
+    )
+
+    def derive() -> Floats:
+        feed_in_pu, key = per_unit(case, "pv", axis, inputs)[0], "system.renewables.pv"
+        is_calibrated = axis.hours >= SHORTEST_FOR_CALIBRATION_HOURS
+        if is_calibrated and not feed_in_pu.any():
+            mend = "Check the column, or give each region weather."
+            raise InputError(
+                f"is zero throughout, so it gives no irradiance. {mend}", f"{key}.series"
+            )
+        if not is_calibrated and feed_in_pu.any() and existing.capacity_mw is None:
+            raise InputError(
+                "is needed to derive irradiance from less than half a year. Add it.",
+                f"{key}.capacity_mw",
+            )
+        return clear_sky_index(feed_in_pu, axis)
+
+    return inputs.memo(("clear-sky index", existing, axis), derive)

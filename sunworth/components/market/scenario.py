@@ -1,0 +1,40 @@
+"""The keys of the studies that dispatch a power system."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sunworth.components.base import NonNegative, Positive
+from sunworth.components.market.fleet import Fuel, Operation
+from sunworth.components.market.monthly import Monthly
+from sunworth.components.market.regions import Region
+from sunworth.components.market.system import GridBattery, System, Trade
+from sunworth.components.scenario import Scenario
+from sunworth.errors import InputError
+
+
+class SystemScenario(Scenario):
+    """Keys of the studies that dispatch a power system."""
+
+    system: Literal[2018] | System = 2018
+    """The bundled year of Germany and Austria, or your own."""
+    demand_twh: Positive | None = None
+    """Scales demand to this much in a year."""
+    capacity_gw: dict[str, NonNegative] = Field(default_factory=dict)
+    """Scales a fuel's plants, a renewable or a storage, by its name, to this capacity."""
+    fuel_eur_per_mwh: dict[Fuel, Monthly] = Field(default_factory=dict)
+    """Replaces the system's price of these fuels."""
+    co2_eur_per_t: Monthly | None = None
+    """Replaces the system's CO2 price."""
+    grid_battery: GridBattery | None = None
+    """Batteries to add."""
+    trade: Trade = Trade()
+    """Trade that answers to the price, on top of any that is in the demand."""
+    operation: Operation = Operation()
+    """Availability, minimum output and bids."""
+    regions: Annotated[dict[str, Region], Field(min_length=1)] | None = None
+    """By name, the places for added PV. Left out, the 23 bundled regions."""
+
+    def refuse_kernel(self) -> None:
+        if self.engine == "kernel":
+            raise InputError("the market's dispatch has no kernel. Use auto or highs.", "engine")

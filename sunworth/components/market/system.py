@@ -1,0 +1,110 @@
+"""A power system in one price zone: its demand, plants, storage and prices for one period."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sunworth.components.base import Component, Efficiency, NonNegative, Positive, Share
+from sunworth.components.market.fleet import FUELS, Fuel, Plant, PlantTable
+from sunworth.components.market.monthly import Monthly
+from sunworth.components.series import Series
+from sunworth.errors import InputError
+
+Summed = Series | Annotated[tuple[Series, ...], Field(min_length=1)]
+
+_RESERVED = (*FUELS, "added_pv", "battery", "shedding", "demand", "storage", "import", "export")
+
+
+class Renewable(Component):
+    """Generation that costs nothing and may be curtailed."""
+
+    series: Summed | None = None
+    """Its output, or its output per unit of capacity. Several series add up."""
+    capacity_mw: Positive | None = None
+    """Installed capacity. Needed unless the series is a power."""
+    capacity_at_end_mw: Positive | None = None
+    """For a power series of a fleet that grew: the capacity at its end."""
+    availability: Share | None = None
+    """In place of a series, a constant share of the capacity."""
+
+    @model_validator(mode="after")
+    def _one_profile(self) -> Self:
+        if (self.series is None) == (self.availability is None):
+            raise ValueError("needs either series or availability")
+        if self.capacity_mw is None and (self.series is None or self.capacity_at_end_mw):
+            raise InputError("is missing. Add it.", "capacity_mw")
+        return self
+
+
+class HydroStorage(Component):
+    """Pumped hydro or reservoirs, taken together. It ends the period as full as it began."""
+
+    power_mw: NonNegative
+    """Turbine power."""
+    usable_mwh: NonNegative
+    """Usable content."""
+    charge_mw: NonNegative | None = None
+    """Pump power, 0 for a reservoir. Left out, it equals the turbine power."""
+    charge_efficiency: Efficiency = 1
+    """Stored over drawn energy."""
+    discharge_efficiency: Efficiency = 1
+    """Delivered over stored energy."""
+    inflow_twh: NonNegative = 0
+    """Natural inflow in a year, as the electricity it yields. It follows `run_of_river`."""
+
+
+class GridBattery(Component):
+    """Batteries on the scale of the system."""
+
+    usable_gwh: NonNegative
+    """Usable content."""
+    power_gw: NonNegative | None = None
+    """Limit on charging and discharging. Left out, there is none."""
+    charge_efficiency: Efficiency = 1
+    """Stored over drawn energy."""
+    discharge_efficiency: Efficiency = 1
+    """Delivered over stored energy."""
+
+    def rating_gw(self, step_hours: float) -> float:
+        """The limit, or else what fills it in one step."""
+        unlimited_gw = self.usable_gwh / self.charge_efficiency / step_hours
+        return unlimited_gw if self.power_gw is None else self.power_gw
+
+
+class Trade(Component):
+    """Neighbours that buy when power is cheap here and sell when it is dear."""
+
+    import_gw: NonNegative = 0
+    """Imports start at the fleet's mean cost and reach this at twice that price."""
+    export_gw: NonNegative = 0
+    """Exports start at the fleet's mean cost and reach this at a price of zero."""
+
+
+class System(Component):
+    """Your own market year. Its period is the one that all its series cover."""
+
+    demand: Summed
+    """Load, plus any net export that does not answer to prices. Several series add up."""
+    renewables: dict[str, Renewable] = Field(default_factory=dict)
+    """By a name of your choice. The one called `pv` is the existing solar fleet."""
+    plants: Literal[2018] | PlantTable | tuple[Plant, ...]
+    """The thermal fleet: a table, a list, or `2018` for the bundled one."""
+    storage: Literal[2018] | dict[str, HydroStorage] = Field(default_factory=dict)
+    """Hydro storage by a name of your choice, or `2018` for the bundled set."""
+    fuel_eur_per_mwh: dict[Fuel, Monthly] = Field(default_factory=dict)
+    """By fuel, per MWh of net calorific value: one price, twelve, or a table's column."""
+    co2_eur_per_t: Monthly = 0
+    """The price of an allowance: one, twelve, or a table's column."""
+    observed_price: Series | None = None
+    """Day-ahead prices to compare with. They never enter the dispatch."""
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        taken = set(_RESERVED)
+        storage = self.storage if isinstance(self.storage, dict) else {}
+        for group, names in (("renewables", self.renewables), ("storage", storage)):
+            for name in names:
+                if name in taken or name.rpartition("_")[0] in (*FUELS, "import", "export"):
+                    raise InputError("this name is taken. Choose another.", f"{group}.{name}")
+                taken.add(name)
+        return self

@@ -1,0 +1,148 @@
+"""A network's linear programme held in HiGHS, to be changed and solved again from its basis."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from sunworth.data.timeaxis import Floats
+from sunworth.errors import SolveError
+from sunworth.networks.base import quiet
+
+if TYPE_CHECKING:
+    import pypsa
+
+Indices = NDArray[np.int32]
+
+
+class Solution(NamedTuple):
+    primal: Floats
+    dual: Floats
+    objective: float
+
+
+class WarmProgramme:
+    """The equations are PyPSA's, so they stand once.
+
+    PyPSA writes every bound as a row. A warm start skips presolve and would carry them all, so
+    here they become bounds of the columns, which leaves a twentieth of the rows.
+    """
+
+    def __init__(self, network: "pypsa.Network") -> None:
+        self.network = network
+        with quiet():
+            self._model = network.optimize.create_model(
+                include_objective_constant=False, consistency_check=False
+            )
+            parts = self._model.matrices
+        matrix = sparse.csr_array(parts.A)
+        matrix.eliminate_zeros()
+        row_lower = np.where(parts.sense == "<", -np.inf, parts.b)
+        row_upper = np.where(parts.sense == ">", np.inf, parts.b)
+        is_bound = (np.diff(matrix.indptr) == 1) & (parts.sense != "=")
+        bounds, rows = matrix[is_bound], matrix[~is_bound]
+        ends = np.array([row_lower[is_bound], row_upper[is_bound]]) / bounds.data
+        lower, upper = parts.lb.copy(), parts.ub.copy()
+        np.maximum.at(lower, bounds.indices, ends.min(axis=0))
+        np.minimum.at(upper, bounds.indices, ends.max(axis=0))
+
+        self.cost, self.lower, self.upper = parts.c, lower, upper
+        self._column_labels, self._row_labels = parts.vlabels, parts.clabels[~is_bound]
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        # Presolve finds little that is left, and Devex pricing is cheapest with so few rows.
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        self.add_columns(parts.c, lower, upper, sparse.csc_array((0, len(lower))))
+        self.add_rows(row_lower[~is_bound], row_upper[~is_bound], rows)
+        self.solution = Solution(np.empty(0), np.empty(0), np.nan)
+
+    def columns(self, variable: str, name: str | list[str]) -> Indices:
+        """Where a component's variable stands, by snapshot and then by name."""
+        labels = self._model.variables[variable].labels.sel(name=name).transpose("snapshot", ...)
+        return np.searchsorted(self._column_labels, labels).astype(np.int32)
+
+    def balance_rows(self) -> Indices:
+        """Where the balance of the network's one bus stands, by snapshot."""
+        # PyPSA names the constraint after the number of components at the bus.
+        [name] = (name for name in self._model.constraints if name.endswith("nodal_balance"))
+        labels = self._model.constraints[name].labels.values.ravel()
+        return np.searchsorted(self._row_labels, labels).astype(np.int32)
+
+    def add_columns(
+        self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.sparray
+    ) -> Indices:
+        first, matrix = self.highs.getNumCol(), sparse.csc_array(entries)
+        self._check(self.highs.addCols(len(cost), cost, lower, upper, *_compressed(matrix)))
+        return np.arange(first, first + len(cost), dtype=np.int32)
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: sparse.sparray) -> Indices:
+        first, matrix = self.highs.getNumRow(), sparse.csr_array(entries)
+        self._check(self.highs.addRows(len(lower), lower, upper, *_compressed(matrix)))
+        return np.arange(first, first + len(lower), dtype=np.int32)
+
+    def bound_columns(self, columns: Indices, lower: ArrayLike, upper: ArrayLike) -> None:
+        ends = (np.full(len(columns), end, dtype=float) for end in (lower, upper))
+        self._check(self.highs.changeColsBounds(len(columns), columns, *ends))
+
+    def start_from(self, basic: Indices, at_upper: Indices) -> None:
+        """Set the basis: one column per row is basic, and all others are at a bound."""
+        status = highspy.HighsBasisStatus
+        columns = np.full(self.highs.getNumCol(), status.kLower)
+        columns[at_upper], columns[basic] = status.kUpper, status.kBasic
+        basis = highspy.HighsBasis()
+        basis.col_status = columns.tolist()
+        basis.row_status = [status.kLower] * self.highs.getNumRow()
+        self._check(self.highs.setBasis(basis))
+
+    def price_columns(self, columns: Indices, cost: Floats) -> None:
+        self._check(self.highs.changeColsCost(len(columns), columns, cost))
+
+    @property
+    def network_cost(self) -> float:
+        """The objective without the cost of added columns."""
+        return float(self.cost @ self.solution.primal[: len(self.cost)])
+
+    def solve(self) -> None:
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
+            reason = self.highs.modelStatusToString(status).lower()
+            raise SolveError(
+                f"HiGHS found no optimum for the {self.network.name} network: {reason}."
+            )
+        found, objective = self.highs.getSolution(), self.highs.getObjectiveValue()
+        self.solution = Solution(np.array(found.col_value), np.array(found.row_dual), objective)
+
+    def write_back(self, solution: Solution) -> None:
+        """Put a solution into the network, as `network.optimize` would, and drop the model."""
+        from linopy import constants
+
+        model = self._model
+        primal, dual, objective = solution
+        values = np.full(max(v.range[1] for _, v in model.variables.items()), np.nan)
+        values[self._column_labels] = primal[: len(self._column_labels)]
+        prices = np.full(max(c.range[1] for _, c in model.constraints.items()), np.nan)
+        prices[self._row_labels] = dual[: len(self._row_labels)]
+        status = constants.Status.from_termination_condition("optimal")
+        with quiet():
+            model.assign_result(
+                constants.Result(status, constants.Solution(values, prices, objective))
+            )
+            self.network.optimize.assign_solution()
+            self.network.optimize.assign_duals()
+            self.network.optimize.post_processing()
+        del self.network.model
+
+    def _check(self, status: highspy.HighsStatus) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolveError(f"HiGHS refused a change to the {self.network.name} network.")
+
+
+def _compressed(
+    matrix: sparse.csr_array | sparse.csc_array,
+) -> tuple[int, Indices, Indices, Floats]:
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, starts, indices, matrix.data

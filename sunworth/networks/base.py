@@ -1,0 +1,63 @@
+"""What all networks share: their start, their carriers, and a quiet PyPSA."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from sunworth.data.timeaxis import TimeAxis
+from sunworth.errors import InputError, SolveError
+
+if TYPE_CHECKING:
+    import pypsa
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Keep PyPSA and linopy offline and silent for a while, leaving the user's settings alone."""
+    import pypsa
+
+    loggers = [logging.getLogger(name) for name in ("pypsa", "linopy")]
+    levels = [logger.level for logger in loggers]
+    # PyPSA calls logging.basicConfig, which does nothing while the root has a handler.
+    placeholder = logging.NullHandler()
+    logging.root.addHandler(placeholder)
+    for logger in loggers:
+        logger.setLevel(logging.ERROR)
+    try:
+        with (
+            pypsa.option_context("general.allow_network_requests", False),
+            warnings.catch_warnings(),
+        ):
+            warnings.simplefilter("ignore", FutureWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)
+            yield
+    finally:
+        logging.root.removeHandler(placeholder)
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":
+    """An empty network on naive UTC snapshots, each weighted by its length in hours."""
+    import pypsa
+
+    with quiet():
+        network = pypsa.Network(name=name)
+        network.set_snapshots(axis.naive.rename("snapshot"))
+        network.snapshot_weightings = network.snapshot_weightings * axis.step_hours
+    network.meta = {"timezone": axis.timezone}
+    return network
+
+
+def require_solved(network: "pypsa.Network", axis: TimeAxis) -> None:
+    """Refuse a network, handed back by a user, that holds no solution on `axis`."""
+    if not network.snapshots.equals(axis.naive):
+        raise InputError(f"the network's snapshots are not the scenario's, {axis}.")
+    with quiet():
+        model = network.model
+    if model is not None and model.termination_condition not in ("optimal", ""):
+        raise SolveError(f"the network's last solve ended as {model.termination_condition}.")
+    if network.generators_t.p.empty:
+        raise InputError("the network holds no solution. Call network.optimize() first.")

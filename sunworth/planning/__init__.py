@@ -1,0 +1,1 @@
+"""What dispatches many times: lifetime, sizing, orientation choice and equilibrium."""

@@ -1,0 +1,1 @@
+"""The equilibrium of many homes and the market that they move."""

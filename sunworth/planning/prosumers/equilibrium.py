@@ -1,0 +1,183 @@
+"""The prices and schedules at which neither the market nor any home would change.
+
+Letting homes answer the last prices in turn oscillates: all move to the cheap hour, which then is
+dear. So the market keeps every answer given so far and picks the mix itself, at the homes' own
+costs (Dantzig-Wolfe decomposition). Its duals are then true prices for that mix, and the homes'
+best answer to them shows what they could still gain.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from sunworth import notes
+from sunworth.components.home import Home, Schedule
+from sunworth.data.timeaxis import Floats
+from sunworth.dispatch import battery
+from sunworth.dispatch.operator import Operator
+from sunworth.errors import InputError
+from sunworth.planning.prosumers.master import MarketMaster
+from sunworth.planning.prosumers.retail import Wholesale, slopes
+from sunworth.planning.prosumers.schedule_pool import (
+    DISCHARGE,
+    EXPORT,
+    IMPORT,
+    Change,
+    Response,
+    SchedulePool,
+)
+from sunworth.studies.prosumer_market.population import Group
+from sunworth.studies.prosumer_market.schema import ProsumerMarketScenario
+
+_BLOCK_HOURS = 6
+_NOISE_KW = 1e-6
+
+
+class Equilibrium(NamedTuple):
+    flows_kw: Floats
+    """A home's mean, by flow, group and step."""
+    iterations: int
+    gap: float
+
+
+class Homes:
+    """The groups' dispatch problems, at any market prices."""
+
+    def __init__(
+        self, case: ProsumerMarketScenario, groups: list[Group], unpaid: np.ndarray
+    ) -> None:
+        self.buy_slope, self.sell_slope = slopes(case.tariff)
+        zero = Wholesale(np.zeros(len(unpaid)), unpaid)
+        self.counts = np.array([group.count for group in groups])
+        self.homes: list[Home] = []
+        self.ruled: dict[int, Schedule] = {}
+        standing_eur = []
+        for index, group in enumerate(groups):
+            household = group.priced(zero, zero).household
+            home = household.home(group.kwp, group.kwh, household.series.prices)
+            if home.buy_eur_per_kwh.min() < -1e-9:
+                raise InputError("is negative at a market price of zero. Raise it.", "tariff.buy")
+            if group.kind.strategy != "optimal":
+                self.ruled[index] = Operator(household, "auto").dispatch(home, group.kwp).schedule
+            self.homes.append(home)
+            standing_eur.append(household.series.prices.standing_eur)
+        self.standing_eur = np.array(standing_eur)
+        self.step_hours = self.homes[0].step_hours
+        self.fixed_eur_per_kw = np.zeros((4, len(groups), len(unpaid)))
+        for index, home in enumerate(self.homes):
+            prices = self.fixed_eur_per_kw[:, index]
+            prices[IMPORT], prices[EXPORT] = home.buy_eur_per_kwh, -home.sell_eur_per_kwh
+            prices[DISCHARGE] = home.storage.wear_eur_per_kwh
+        self.fixed_eur_per_kw *= self.step_hours
+
+    @property
+    def follow_prices(self) -> bool:
+        return bool(self.buy_slope or self.sell_slope) and len(self.ruled) < len(self.homes)
+
+    def respond(self, price_eur_per_mwh: Floats) -> Response:
+        flows_kw, stored_kwh = np.empty_like(self.fixed_eur_per_kw), []
+        for index in range(len(self.homes)):
+            schedule = self.ruled.get(index) or self._best(self.homes[index], price_eur_per_mwh)
+            _, discharge, imported, exported, curtailed, stored = schedule
+            flows_kw[:, index] = imported, exported, curtailed, discharge
+            stored_kwh.append(stored)
+        return Response(flows_kw, np.array(stored_kwh))
+
+    def _best(self, home: Home, price_eur_per_mwh: Floats) -> Schedule:
+        buy = (home.buy_eur_per_kwh + self.buy_slope * price_eur_per_mwh / 1e3).clip(0)
+        sell = home.sell_eur_per_kwh + self.sell_slope * price_eur_per_mwh / 1e3
+        if (sell > buy + 1e-9).any():
+            notes.warn(
+                "In some steps export pays more than import costs. Homes plan as if the two were "
+                "equal, so they could gain more than the gap says."
+            )
+        return battery.optimal(
+            home._replace(buy_eur_per_kwh=buy, sell_eur_per_kwh=np.minimum(sell, buy))
+        )
+
+    def bills_eur(self, flows_kw: Floats, price_eur_per_mwh: Floats) -> Floats:
+        """One home's, by group."""
+        metered = [IMPORT, EXPORT]
+        fixed_eur = sum(
+            np.einsum("gt,gt->g", flows_kw[f], self.fixed_eur_per_kw[f]) for f in metered
+        )
+        following_kw = self.buy_slope * flows_kw[IMPORT] - self.sell_slope * flows_kw[EXPORT]
+        return (
+            self.standing_eur + fixed_eur + following_kw @ price_eur_per_mwh * self.step_hours / 1e3
+        )
+
+    def gap(self, flows_kw: Floats, best_kw: Floats, price_eur_per_mwh: Floats) -> float:
+        """What the homes would gain by their best schedules, over their bills."""
+        bills_eur = self.bills_eur(flows_kw, price_eur_per_mwh)
+        wear_eur = ((flows_kw - best_kw)[DISCHARGE] * self.fixed_eur_per_kw[DISCHARGE]).sum(axis=1)
+        gain_eur = bills_eur - self.bills_eur(best_kw, price_eur_per_mwh) + wear_eur
+        return max(self.counts @ gain_eur, 0) / max(self.counts @ np.abs(bills_eur), 1e-9)
+
+    def total_mw(self, flows_kw: Floats) -> Floats:
+        return self.counts @ flows_kw / 1e3
+
+
+def settle(
+    homes: Homes, market: MarketMaster, start_eur_per_mwh: Floats, case: ProsumerMarketScenario
+) -> Equilibrium:
+    """Leaves `market` solved for the flows that it returns."""
+    first = homes.respond(start_eur_per_mwh)
+    market.solve_with(homes.total_mw(first.flows_kw[IMPORT] - first.flows_kw[EXPORT]))
+    if not homes.follow_prices:
+        return Equilibrium(first.flows_kw, 1, 0.0)
+    mixer, flows_kw, iterations = _Mixer(homes, market, first), first.flows_kw, 1
+    while True:
+        price = market.price_eur_per_mwh
+        best = homes.respond(price)
+        gap = homes.gap(flows_kw, best.flows_kw, price)
+        if gap <= case.tolerance or iterations == case.max_iterations:
+            return Equilibrium(flows_kw, iterations, gap)
+        flows_kw = mixer.mixed_with(best, price)
+        iterations += 1
+
+
+class _Mixer:
+    """Offers the market a column for each response and block."""
+
+    def __init__(self, homes: Homes, market: MarketMaster, first: Response) -> None:
+        self.homes, self.market = homes, market
+        block_steps = round(_BLOCK_HOURS / homes.step_hours)
+        self.pool = SchedulePool(first, homes.counts, homes.fixed_eur_per_kw, block_steps)
+        # By response and block; -1 where the response changes nothing.
+        self.columns = np.empty((0, self.pool.blocks), dtype=np.int32)
+
+    def mixed_with(self, response: Response, price_eur_per_mwh: Floats) -> Floats:
+        programme, pool = self.market.programme, self.pool
+        recut = pool.add(response)
+        stale = self.columns[:, recut]
+        self.market.withdraw(np.sort(stale[stale >= 0]))
+        self.columns = np.vstack([self.columns, np.full(pool.blocks, -1, dtype=np.int32)])
+        for columns, change in zip(self.columns, pool.changes, strict=True):
+            blocks = np.arange(pool.blocks) if change is pool.changes[-1] else recut
+            self._offer(columns, change, blocks)
+        costs = np.array([self._cost_eur(c, price_eur_per_mwh) for c in pool.changes])
+        offered = self.columns >= 0
+        programme.price_columns(self.columns[offered], costs[offered])
+        programme.solve()
+        return pool.mixed(np.where(offered, programme.solution.primal[self.columns], 0))
+
+    def _offer(self, columns: np.ndarray, change: Change, blocks: np.ndarray) -> None:
+        columns[blocks] = -1
+        moved_kw = abs(change.import_kw[blocks]) + abs(change.export_kw[blocks])
+        blocks = blocks[moved_kw.sum(axis=1) > _NOISE_KW]
+        draw_kw = sparse.csr_array(change.import_kw[blocks] - change.export_kw[blocks])
+        columns[blocks] = self.market.offer(draw_kw / 1e3, blocks)
+
+    def _cost_eur(self, change: Change, price_eur_per_mwh: Floats) -> Floats:
+        """What a change costs the homes beyond its market value, in the market's money.
+
+        Where import and export follow the price alike, this is constant, and the mix is the
+        optimum of one joint programme. Otherwise the difference is taken at the last prices.
+        """
+        homes = self.homes
+        slope = max(homes.buy_slope, homes.sell_slope)
+        unlike_kw = (homes.buy_slope - slope) * change.import_kw - (
+            homes.sell_slope - slope
+        ) * change.export_kw
+        return (change.cost_eur + unlike_kw @ price_eur_per_mwh * homes.step_hours / 1e3) / slope

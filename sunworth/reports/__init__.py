@@ -1,0 +1,1 @@
+"""Everything that a person looks at: plots, tables, HTML and PDF."""

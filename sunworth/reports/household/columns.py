@@ -1,0 +1,49 @@
+"""How a household's figures are shown."""
+
+from sunworth.analysis.energy import FLOW_LABELS
+from sunworth.reports.columns import Column
+
+HOUSEHOLD_COLUMNS = {
+    "pv_kwp": Column("PV", "kWp", ",.2f", headline=True),
+    "battery_kwh": Column("Usable battery", "kWh", ",.2f", headline=True),
+    "load_kwh": Column("Load", "kWh", ",.0f"),
+    "pv_kwh": Column("PV output", "kWh", ",.0f"),
+    "grid_import_kwh": Column("Import", "kWh", ",.0f"),
+    "grid_export_kwh": Column("Export", "kWh", ",.0f"),
+    **{f"{name}_kwh": Column(label, "kWh", ",.0f") for name, label in FLOW_LABELS.items()},
+    "curtailed_share": Column("Curtailed share of PV", "1", ".2%"),
+    "self_consumption": Column("Self-consumption", "1", ".1%", headline=True),
+    "autarky": Column("Autarky", "1", ".1%", headline=True),
+    "hours_full": Column("Time at full charge", "h", ",.0f"),
+    "bill_eur": Column("Bill", "EUR", ",.2f", headline=True),
+    "peak_fee_eur": Column("Peak fee in the bill", "EUR", ",.2f"),
+    "wear_eur": Column("Battery wear", "EUR", ",.2f"),
+    "saving_eur": Column("Bill saved against the status quo", "EUR", ",.2f"),
+    "npv_eur": Column("NPV", "EUR", ",.0f", headline=True),
+    "investment_eur": Column("Investment", "EUR", ",.0f"),
+    "grant_eur": Column("Grant", "EUR", ",.0f"),
+    "loan_eur": Column("Loan", "EUR", ",.0f"),
+    "equity_eur": Column("Equity", "EUR", ",.0f"),
+    "irr": Column("IRR on capital", "1", ".2%"),
+    "irr_equity": Column("IRR on equity", "1", ".2%"),
+    "payback_years": Column("Payback", "year", ".1f"),
+    "lcoe_eur_per_kwh": Column("LCOE", "EUR/kWh", ".3f"),
+    "battery_budget_eur": Column("Most the battery may cost", "EUR", ",.0f"),
+    "battery_gross_kwh": Column("Gross battery", "kWh", ",.2f"),
+    "battery_cycles_per_year": Column("Full cycles", "1/year", ",.0f"),
+    "battery_life_years": Column("Battery life", "year", ".1f"),
+    "recommended_battery_kwh": Column("Recommended battery", "kWh", ",.1f"),
+    "module_count": Column("Modules", "1", ",.0f"),
+    "module_area_m2": Column("Module area", "m2", ",.1f"),
+    "performance_ratio": Column("Performance ratio", "1", ".1%"),
+}
+FEED_IN_COLUMNS = {
+    "peak_feed_in_kw": Column("Peak feed-in", "kW", ",.2f"),
+    "mean_ramp_kw_per_min": Column("Mean ramp of feed-in", "kW/min", ",.4f"),
+    "peak_ramp_kw_per_min": Column("Steepest ramp of feed-in", "kW/min", ",.3f"),
+    "hosting_capacity_gain": Column("More PV that the grid can host", "1", ".0%"),
+    "autarky_lost": Column("Autarky lost against early charging", "1", ".2%"),
+    "saving_kept": Column("Perfect-foresight saving kept", "1", ".1%"),
+    "pv_forecast_error": Column("PV forecast error", "1", ".1%"),
+    "load_forecast_error": Column("Load forecast error", "1", ".1%"),
+}

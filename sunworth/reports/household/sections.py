@@ -1,0 +1,201 @@
+"""The sections of a household's report. A sweep shows all its cases, then one in detail."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sunworth.analysis.balances import MONTHS, SEASONS, day_span
+from sunworth.reports.columns import shown
+from sunworth.reports.household import flow_plots, money_plots, tables
+from sunworth.reports.section import Section, case_label, cases, swept
+
+_MOST_PANELS = 12
+_DAY = "%d\N{NO-BREAK SPACE}%b"
+_SIZE_KEYS = ("pv.kwp", "battery.usable_kwh")
+BALANCES = ("balance_kwh", "balance_eur", "balance_self_consumption", "balance_autarky")
+MAPS = ("map_self_consumption", "map_autarky")
+_BY_BATTERY = ("by_battery_self_consumption", "by_battery_autarky", "by_battery_npv_eur")
+SENSITIVITY = ("sensitivity_npv_eur", "sensitivity_change")
+_PRODUCT = ("eur_per_stored_kwh", "price_eur", "usable_kwh", "cycle_life", "efficiency")
+
+
+def has(case: xr.Dataset, *names: str) -> bool:
+    """Whether the variables were kept, and this case has values for them."""
+    return all(name in case and case[name].notnull().any() for name in names)
+
+
+def featured(dataset: xr.Dataset) -> dict[str, Any]:
+    """Of the cases with the most parts, PV and battery, the one with the best NPV."""
+    parts = (dataset["pv_kwp"] > 0).astype(int) + (dataset["battery_kwh"] > 0)
+    worth = dataset["npv_eur"].fillna(-dataset["bill_eur"]).where(parts == parts.max())
+    at = np.unravel_index(np.argmax(worth.fillna(-np.inf).to_numpy()), worth.shape)
+    return {str(dim): worth[dim].values[i].item() for dim, i in zip(worth.dims, at, strict=True)}
+
+
+def one_case(dataset: xr.Dataset, selection: dict[str, Any]) -> xr.Dataset:
+    """A case without the steps and periods that only other cases have."""
+    case = dataset.sel(selection, drop=True)
+    for dim in ("time", "period"):
+        along = [name for name in case.data_vars if dim in case[name].dims]
+        if along and case[along[0]].isnull().any():
+            case = case.dropna(dim, how="all", subset=along)
+    return case
+
+
+def sections(dataset: xr.Dataset) -> Iterator[Section]:
+    if not cases(dataset):
+        return
+    yield from _npv_table(dataset)
+    if swept(dataset):
+        yield from _npv_maps(dataset)
+    yield from _tariffs(dataset)
+    selection = featured(dataset)
+    case = one_case(dataset, selection)
+    if selection:
+        text = "The rest shows the case with the best NPV among those with the most equipment: "
+        yield Section("case", "One case in detail", f"{text}{case_label(selection)}.")
+    yield from _balances(case)
+    yield from _sizes(case)
+    if not selection:
+        yield from _npv_maps(dataset)
+    yield from _appraisal(case)
+
+
+def _distinct(dataset: xr.Dataset, name: str) -> dict[str, dict[str, Any]]:
+    """The first case of each different value of a variable, titled by the keys that differ."""
+    found: dict[bytes, dict[str, Any]] = {}
+    for selection in cases(dataset):
+        values = dataset[name].sel(selection)
+        if values.notnull().any():
+            found.setdefault(values.round(9).to_numpy().tobytes(), selection)
+        if len(found) == _MOST_PANELS:
+            break
+    keys = [key for key in swept(dataset) if len({at[key] for at in found.values()}) > 1]
+    return {", ".join(_title(key, at[key]) for key in keys): at for at in found.values()}
+
+
+def _title(key: str, label: Any) -> str:
+    return label if isinstance(label, str) else f"{key.rpartition('.')[2]} {shown(label, {})}"
+
+
+def _npv_table(dataset: xr.Dataset) -> Iterator[Section]:
+    if len(swept(dataset)) == 2 and has(dataset, "npv_eur"):
+        table = tables.npv_grid(dataset["npv_eur"])
+        yield Section(
+            "npv_table", "NPV of each case", "In EUR, against the status quo.", table=table
+        )
+
+
+def _npv_maps(dataset: xr.Dataset) -> Iterator[Section]:
+    dims, maps = swept(dataset), {}
+    over_sizes = set(dims) == set(_SIZE_KEYS) and all(dataset[d].dtype.kind in "if" for d in dims)
+    if over_sizes and has(dataset, "npv_eur"):
+        maps = {"": dataset["npv_eur"].transpose(*_SIZE_KEYS)}
+    if has(dataset, "map_npv_eur"):
+        mapped = dataset["map_npv_eur"]
+        maps = {title: mapped.sel(at) for title, at in _distinct(dataset, "map_npv_eur").items()}
+    if maps:
+        text = "In thousands of EUR against the status quo. The best size is framed."
+        figure = partial(money_plots.npv_maps, maps)
+        yield Section("npv_map", "NPV over PV and battery size", text, figure)
+
+
+def _tariffs(dataset: xr.Dataset) -> Iterator[Section]:
+    if has(dataset, "buy_eur_per_kwh", "load_kw"):
+        series = dataset[["buy_eur_per_kwh", "load_kw"]]
+        tariffs = {
+            t: one_case(series, at) for t, at in _distinct(dataset, "buy_eur_per_kwh").items()
+        }
+        if any(np.ptp(case["buy_eur_per_kwh"].to_numpy()) > 1e-9 for case in tariffs.values()):
+            text = "The mean day's buy price, over the mean day's load."
+            figure = partial(flow_plots.tariffs_against_load, tariffs)
+            yield Section("tariffs", "Tariff and load", text, figure)
+
+
+def _balances(case: xr.Dataset) -> Iterator[Section]:
+    if not has(case, "balance_kwh", "balance_eur"):
+        return
+    periods = case["period"].to_numpy().tolist()
+    has_battery = bool(case["battery_kwh"] > 0)
+    reading = "A cell reads: without battery → with battery." if has_battery else ""
+    if has_battery:
+        text = (
+            "Self-consumption is direct use plus charging from PV, over PV output. Autarky is one "
+            "less import over load. Standing charge and peak fee are not in the last row."
+        )
+        yield Section("balance", "Energy balance", text, table=tables.whole_balance(case))
+    seasons, months = ([name for name in names if name in periods] for names in (SEASONS, MONTHS))
+    if len(months) > 1:
+        figure = partial(flow_plots.months, case) if has(case, *BALANCES) else None
+        yield Section("seasons", "Seasons", reading, table=tables.period_balances(case, seasons))
+        yield Section("months", "Months", reading, figure, tables.period_balances(case, months))
+    days = [name for name in periods if day_span(name)]
+    spans = [span for name in days if (span := day_span(name))]
+    drawn = has(case, *flow_plots.DAY_VARIABLES)
+    text = "Above the axis is what serves the load, below it where other power goes. "
+    figure = partial(flow_plots.day_flows, case, spans) if drawn else None
+    labels = [" to ".join(pd.Timestamp(day).strftime(_DAY) for day in span) for span in spans]
+    table = tables.period_balances(case, days).set_axis(labels)
+    yield Section(
+        "days", "Flows over chosen days", (text if drawn else "") + reading, figure, table
+    )
+
+
+def recommendation(case: xr.Dataset) -> str:
+    points = 100 * float(case["min_autarky_gain"])
+    text = (
+        f"With {float(case['pv_kwp']):.3g} kWp the recommended battery is "
+        f"{float(case['recommended_battery_kwh']):g} kWh: the largest listed size up to which "
+        f"every further kWh adds at least {points:g} points of autarky."
+    )
+    if not has(case, "by_battery_npv_eur"):
+        return text
+    best_kwh = float(case["by_battery_npv_eur"].idxmax("map_kwh"))
+    best = f"{best_kwh:g} kWh" if best_kwh else "no battery"
+    return f"{text} That rule ignores prices; the best NPV comes with {best}."
+
+
+def _sizes(case: xr.Dataset) -> Iterator[Section]:
+    if has(case, *MAPS):
+        title = "Self-consumption and autarky by size"
+        yield Section("maps", title, figure=partial(money_plots.share_maps, case))
+    if all(name in case for name in _BY_BATTERY) and has(case, "min_autarky_gain"):
+        table = tables.by_battery(case)
+        yield Section("battery_size", "Battery size", recommendation(case), table=table)
+
+
+def verdict(case: xr.Dataset) -> str:
+    """The appraisal in words, naming each return that does not exist."""
+    npv_eur = tables.text(case["npv_eur"])
+    if not case["investment_eur"] > 0:
+        return f"Nothing is invested. The NPV is {npv_eur} EUR."
+    irr = "No rate of return makes it zero, so there is no IRR."
+    if has(case, "irr"):
+        irr = f"The IRR on capital is {tables.text(case['irr'], '.2%')}."
+    if has(case, "loan_eur") and not has(case, "irr_equity"):
+        irr += " There is no IRR on equity."
+    payback = "There is no payback within the period."
+    if has(case, "payback_years"):
+        payback = f"The investment is paid back after {float(case['payback_years']):.1f} years."
+    before = ", before the loan" if has(case, "loan_eur") else ""
+    return f"The NPV is {npv_eur} EUR{before}. {irr} {payback}"
+
+
+def _appraisal(case: xr.Dataset) -> Iterator[Section]:
+    if has(case, "cash_flow_eur") and case["investment_eur"] > 0:
+        if has(case, "price_eur", "mean_bill_eur"):
+            yield Section("capital", "Investment and bills", table=tables.capital(case))
+        text = f"In EUR against the status quo, at each year's end. {verdict(case)}"
+        figure = partial(money_plots.cash_flow, case)
+        yield Section("cash_flow", "Cash flow", text, figure, tables.cash_flow(case))
+    if has(case, *SENSITIVITY):
+        text = "One input changes at a time, at the same sizes, and all years are simulated again."
+        figure = partial(money_plots.tornado, case)
+        yield Section("sensitivity", "Sensitivity", text, figure, tables.sensitivity(case))
+    if has(case, *(f"product_{name}" for name in (*_PRODUCT, "technology", "coupling"))):
+        text = "Ranked by price / (cycles × usable kWh × efficiency)."
+        yield Section("products", "Storage products", text, table=tables.products(case))

@@ -1,0 +1,159 @@
+"""A household's balances and appraisal as tables of text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from sunworth.analysis.balances import SYSTEMS, WHOLE
+from sunworth.analysis.energy import Flows, Totals
+from sunworth.reports.columns import shown
+from sunworth.reports.household.money_plots import LINES, swings
+
+_WHOLE_NUMBER, _PERCENT = ",.0f", ".1%"
+_PLANS = {
+    "status_quo": "Status quo",
+    "without_battery": "Without battery",
+    "as_planned": "As planned",
+}
+
+
+def text(value: Any, specification: str = _WHOLE_NUMBER) -> str:
+    return shown(float(value), {"display_format": specification})
+
+
+def _formatted(columns: Mapping[str, tuple[Any, str]], index: pd.Index) -> pd.DataFrame:
+    cells = {name: [text(v, form) for v in values] for name, (values, form) in columns.items()}
+    return pd.DataFrame(cells, index)
+
+
+def _totals(case: xr.Dataset, period: str, system: str) -> Totals:
+    kwh = case["balance_kwh"].sel(period=period, system=system, flow=list(Flows._fields))
+    return Totals(*kwh.to_numpy().tolist())
+
+
+def whole_balance(case: xr.Dataset) -> pd.DataFrame:
+    """The whole span, without the battery and with it."""
+    rows = {
+        "PV output (kWh)": "pv_kwh",
+        "Load (kWh)": "load_kwh",
+        "Direct use (kWh)": "pv_to_load_kwh",
+        "Charged (kWh)": "charge_kwh",
+        "Discharged (kWh)": "discharge_kwh",
+        "Export (kWh)": "export_kwh",
+        "Curtailed (kWh)": "curtailed_kwh",
+        "Import (kWh)": "import_kwh",
+        "Self-consumption": "self_consumption",
+        "Autarky": "autarky",
+    }
+    both = [_totals(case, WHOLE, system) for system in SYSTEMS]
+    values = {label: [getattr(totals, name) for totals in both] for label, name in rows.items()}
+    values["Bought less sold (EUR)"] = list(case["balance_eur"].sel(period=WHOLE).to_numpy())
+    cells = {
+        label: [text(old), text(new), text(new - old)]
+        if "(" in label
+        else [text(old, _PERCENT), text(new, _PERCENT), f"{text(100 * (new - old), '.1f')} points"]
+        for label, (old, new) in values.items()
+    }
+    return pd.DataFrame(cells, ["Without battery", "With battery", "Change"]).T
+
+
+def period_balances(case: xr.Dataset, periods: Sequence[str]) -> pd.DataFrame:
+    """One row a period. Where there is a battery, a cell reads `without → with`."""
+    systems = SYSTEMS if case["battery_kwh"] > 0 else SYSTEMS[-1:]
+    pairs = {
+        "Export (kWh)": ("export_kwh", _WHOLE_NUMBER),
+        "Import (kWh)": ("import_kwh", _WHOLE_NUMBER),
+        "Self-consumption": ("self_consumption", ".0%"),
+        "Autarky": ("autarky", ".0%"),
+    }
+    rows = {}
+    for period in periods:
+        both = [_totals(case, period, system) for system in systems]
+        eur = case["balance_eur"].sel(period=period, system=list(systems)).to_numpy()
+        rows[period] = {
+            "PV (kWh)": text(both[-1].pv_kwh),
+            "Load (kWh)": text(both[-1].load_kwh),
+            **{
+                label: " → ".join(text(getattr(totals, name), form) for totals in both)
+                for label, (name, form) in pairs.items()
+            },
+            "Bought less sold (EUR)": " → ".join(text(value, ",.2f") for value in eur),
+        }
+    return pd.DataFrame(rows).T
+
+
+def by_battery(case: xr.Dataset) -> pd.DataFrame:
+    """At the case's own PV size: each battery size, and what its last kWh added."""
+    names = ["by_battery_self_consumption", "by_battery_autarky", "by_battery_npv_eur"]
+    table = case[names].to_dataframe()[names].dropna(how="all")
+    gains = table.diff().div(table.index.to_series().diff(), axis="index")
+    columns: dict[str, tuple[Any, str]] = {}
+    for name, label in zip(names[:2], ("Self-consumption", "Autarky"), strict=True):
+        columns[label] = table[name], _PERCENT
+        columns[f"{label} gained (points per kWh)"] = 100 * gains[name], "+.1f"
+    columns["NPV (EUR)"] = table[names[2]], _WHOLE_NUMBER
+    columns["NPV gained (EUR per kWh)"] = gains[names[2]], "+,.0f"
+    return _formatted(columns, pd.Index([f"{kwh:g}" for kwh in table.index], name="Battery (kWh)"))
+
+
+def capital(case: xr.Dataset) -> pd.DataFrame:
+    """What the plant costs, how it is paid for, and the bills with and without it."""
+    at_start = case["cash_flow_eur"].sel(project_year=0)
+    rows = {
+        "PV": case["price_eur"].sel(part="pv"),
+        "Battery": case["price_eur"].sel(part="battery"),
+        "Investment": -at_start.sel(line="investment"),
+        "Paid by grant": at_start.sel(line="grant"),
+        "Paid by loan": at_start.sel(line="loan_principal"),
+        "Paid by equity": -at_start.sum(),
+    } | {
+        f"Mean yearly bill: {label.lower()}": case["mean_bill_eur"].sel(plan=plan)
+        for plan, label in _PLANS.items()
+    }
+    return _formatted({"EUR": (rows.values(), _WHOLE_NUMBER)}, pd.Index(list(rows)))
+
+
+def cash_flow(case: xr.Dataset) -> pd.DataFrame:
+    flow = case["cash_flow_eur"].dropna("project_year", how="all").to_pandas().T
+    table = pd.DataFrame({label: flow[n] for n, (label, _) in LINES.items() if flow[n].any()})
+    table["Net"] = flow.sum(axis="columns")
+    table["Running sum"] = table["Net"].cumsum()
+    columns = {str(name): (values, _WHOLE_NUMBER) for name, values in table.items()}
+    return _formatted(columns, table.index.rename("Year"))
+
+
+def sensitivity(case: xr.Dataset) -> pd.DataFrame:
+    npv, change = swings(case), f"{100 * float(case['sensitivity_change']):g} %"
+    columns = {
+        f"NPV if {change} {direction} (EUR)": (npv.sel(direction=direction), _WHOLE_NUMBER)
+        for direction in ("lower", "higher")
+    }
+    return _formatted(columns, npv.indexes["input"].rename("Input"))
+
+
+def products(case: xr.Dataset) -> pd.DataFrame:
+    cost = "product_eur_per_stored_kwh"
+    names = [name for name in case.data_vars if str(name).startswith("product_")]
+    table = case[names].to_dataframe().dropna(subset=cost).sort_values(cost)
+    columns = {
+        "Cost per stored kWh (EUR)": (table[cost], ".2f"),
+        "Price (EUR)": (table["product_price_eur"], _WHOLE_NUMBER),
+        "Usable (kWh)": (table["product_usable_kwh"], ".2f"),
+        "Cycles": (table["product_cycle_life"], _WHOLE_NUMBER),
+        "Efficiency": (table["product_efficiency"], ".0%"),
+    }
+    return _formatted(columns, table.index.rename("Product")).assign(
+        Technology=table["product_technology"].to_numpy(),
+        Coupling=[coupling.upper() for coupling in table["product_coupling"]],
+    )
+
+
+def npv_grid(npv_eur: xr.DataArray) -> pd.DataFrame:
+    """A sweep over two keys, with the shorter one across."""
+    down, across = sorted(npv_eur.dims, key=lambda dim: -npv_eur.sizes[dim])
+    table = npv_eur.transpose(down, across).to_pandas()
+    prefix = "" if across == "variant" else f"{across} = "
+    columns = {f"{prefix}{shown(at, {})}": (v, _WHOLE_NUMBER) for at, v in table.items()}
+    return _formatted(columns, pd.Index([shown(at, {}) for at in table.index], name=down))

@@ -1,0 +1,113 @@
+"""Plots of which way added PV faces, and what it is then worth."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from sunworth.data import market
+from sunworth.reports import style
+
+_LEVELS = [70, 75, 80, 85, 90, 95, 98, 100]
+_YIELD_MARK = {"marker": "+", "color": "black", "markersize": 11, "markeredgewidth": 1.5}
+_REVENUE_MARK = {"marker": "o", "color": style.RED, "markersize": 7, "markeredgecolor": "white"}
+
+
+def best_angles(surface: xr.DataArray) -> dict[str, float]:
+    """The tilt and azimuth at which a surface is highest."""
+    tilt, azimuth = surface.to_series().idxmax()
+    return {"tilt": tilt, "azimuth": azimuth}
+
+
+def contours(panels: Mapping[str, tuple[xr.DataArray, xr.DataArray]]) -> Figure:
+    """By title, a yield and a revenue surface as shares of their best (Hartner et al., fig. 5)."""
+    columns = min(len(panels), 3) if len(panels) != 4 else 2
+    rows = math.ceil(len(panels) / columns)
+    figure, grid = style.new_figure(rows, columns, 2.7 * rows + 0.7, sharey=True, squeeze=False)
+    for axes in grid.flat[len(panels) :]:
+        axes.remove()
+    for axes, (title, (energy, revenue)) in zip(grid.flat, panels.items(), strict=False):
+        x, y = energy["azimuth"], energy["tilt"]
+        shares = [100 * surface / surface.max() for surface in (revenue, energy)]
+        filled = axes.contourf(x, y, shares[0], _LEVELS, cmap="YlGnBu_r", extend="min", alpha=0.8)
+        lines = axes.contour(
+            x, y, shares[1], _LEVELS[:-1], colors="black", linestyles="--", linewidths=0.7
+        )
+        axes.clabel(lines, fontsize=7)
+        for surface, mark in ((revenue, _REVENUE_MARK), (energy, _YIELD_MARK)):
+            best = best_angles(surface)
+            axes.plot(best["azimuth"], best["tilt"], **mark)
+        axes.set(title=title, xlabel="Azimuth (°), south is 180")
+        axes.set_xticks([at for at in range(0, 361, 45) if x.min() <= at <= x.max()])
+        axes.grid(False)
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Tilt (°)")
+    figure.colorbar(filled, ax=figure.axes, label="Revenue (% of the best)", shrink=0.8, aspect=30)
+    handles = [
+        Line2D([], [], color="black", linestyle="--", linewidth=0.7, label="yield (% of the best)"),
+        Line2D([], [], linestyle="", label="best yield", **_YIELD_MARK),  # type: ignore[arg-type]
+        Line2D([], [], linestyle="", label="best revenue", **_REVENUE_MARK),  # type: ignore[arg-type]
+    ]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3)
+    return figure
+
+
+def value_against_capacity(lines: Mapping[str, pd.DataFrame]) -> Figure:
+    """By label, summary rows that differ in `added_pv_gw` alone."""
+    figure, (value, cost) = style.new_figure(1, 2, height_in=3.3)
+    for (label, rows), marker in zip(lines.items(), "osD^v<>p", strict=False):
+        look = {"marker": marker, "label": label, "markerfacecolor": "none"}
+        value.plot(rows["added_pv_gw"], rows["value_factor"], **look)
+        cost.plot(rows["added_pv_gw"], rows["cost_above_optimum_eur"] / 1e6, **look)
+    value.set(title="Value factor", xlabel="Added PV (GW)", ylim=(0, None))
+    cost.set(title="Cost above the optimum (million EUR)", xlabel="Added PV (GW)")
+    if len(lines) > 1:
+        value.legend()
+    return figure
+
+
+def angle_map(cases: Mapping[str, xr.Dataset]) -> Figure:
+    """An arrow for each plane that is built: it points where the modules face."""
+    figure, grid = style.new_figure(1, len(cases), 5 if len(cases) < 3 else 3.9, squeeze=False)
+    built = {
+        title: case["capacity_mw"].to_series().loc[lambda mw: mw > 1e-6 * mw.max()]
+        for title, case in cases.items()
+    }
+    tilts = pd.concat(built.values()).index.get_level_values("tilt")
+    colours = ScalarMappable(Normalize(tilts.min() - 5, tilts.max() + 5), colormaps["viridis"])
+    for axes, (title, case) in zip(grid.flat, cases.items(), strict=True):
+        _draw_map(axes, case, built[title], colours)
+        axes.set_title(title)
+    figure.colorbar(colours, ax=figure.axes, label="Tilt (°)", shrink=0.7)
+    return figure
+
+
+def _draw_map(axes: Axes, case: xr.Dataset, built_mw: pd.Series, colours: ScalarMappable) -> None:
+    for outline in market.borders().values():
+        axes.fill(*zip(*outline, strict=True), facecolor="#f4f1ea", edgecolor="#aaaaaa", lw=0.7)
+    region_mw = built_mw.groupby("region").sum()
+    stretch = 1 / np.cos(np.radians(50))
+    for (region, tilt, azimuth), mw in built_mw.items():
+        east, north = (case[name].sel(region=region).item() for name in ("longitude", "latitude"))
+        facing, share = np.radians(azimuth), mw / region_mw[region]
+        tip = east + 0.75 * stretch * np.sin(facing), north + 0.75 * np.cos(facing)
+        arrow = {"arrowstyle": "-|>", "color": colours.to_rgba(tilt), "lw": 0.5 + 1.5 * share}
+        axes.annotate("", tip, (east, north), arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
+        axes.plot(*tip, alpha=0)
+        axes.plot(
+            east,
+            north,
+            "o",
+            color=style.GREY,
+            markersize=2 + 4 * (region_mw[region] / region_mw.max()) ** 0.5,
+        )
+    axes.set_aspect(stretch)
+    axes.set_axis_off()

@@ -1,0 +1,1 @@
+"""One package per study: its keys and its wiring."""

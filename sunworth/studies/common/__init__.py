@@ -1,0 +1,1 @@
+"""What studies share. This package is not a study."""

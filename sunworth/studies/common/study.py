@@ -1,0 +1,83 @@
+"""What a study gives the frame, so that sweeps, storage, report and CLI serve it unchanged."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, Literal, TypeVar
+
+import xarray as xr
+
+from sunworth import studies
+from sunworth.components.scenario import Scenario
+from sunworth.data.inputs import Inputs
+from sunworth.errors import InputError, suggestion
+from sunworth.reports.columns import Column
+from sunworth.reports.section import Section
+
+if TYPE_CHECKING:
+    import pypsa
+
+S = TypeVar("S", bound=Scenario)
+
+# `auto` gives a single case of up to this many steps to HiGHS.
+HIGHS_UP_TO_STEPS = 40_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One solved case. What is costly comes as a function, called only when it is wanted."""
+
+    engine: Literal["highs", "kernel"]
+    solve_seconds: float
+    """Model building and solving; no reading, importing or compiling."""
+    summary: Mapping[str, float | str]
+    """By column name. NaN is a figure that does not exist."""
+    details: Callable[[], xr.Dataset]
+    """Series and tables, with `units` on each variable; `time` is naive UTC."""
+    network: Callable[[], "pypsa.Network"]
+    """The network holding this solution."""
+
+
+@dataclass(frozen=True)
+class Study(Generic[S]):
+    title: str
+    scenario: type[S]
+    columns: Callable[[str], Column]
+    """Describes a summary column, given its name."""
+    check: Callable[[S, Inputs], object]
+    """Reads the inputs and raises InputError. Runs on all cases before any is solved."""
+    solve: Callable[[S, Inputs, bool], Outcome]
+    """Solves one case. The flag says that it is one of many, where `auto` prefers a kernel."""
+    build_network: Callable[[S, Inputs], "pypsa.Network"]
+    """The unsolved network, for users to extend."""
+    evaluate: Callable[[S, Inputs, "pypsa.Network"], Outcome]
+    """The same metrics from a network that the user solved."""
+    sections: Callable[[xr.Dataset], Iterable[Section]]
+    """The report's body, from the stored dataset alone, whatever was swept or kept."""
+    finish: Callable[[xr.Dataset, S], xr.Dataset] | None = None
+    """Adds what needs all cases, such as a fit. Gets the first case's scenario."""
+    pdf: Callable[[xr.Dataset, Path], None] | None = None
+    """Writes a short summary to hand on, under the project's plot style."""
+
+
+def study_names() -> list[str]:
+    return [
+        module.name for module in pkgutil.iter_modules(studies.__path__) if module.name != "common"
+    ]
+
+
+@cache
+def get_study(name: str) -> Study:
+    """The study in `sunworth.studies.<name>`."""
+    if name not in study_names():
+        raise InputError(f"unknown study {name}. {suggestion(name, study_names())}", "study")
+    return importlib.import_module(f"{studies.__name__}.{name}").STUDY
+
+
+def pdf_writer(study: Study) -> Callable[[xr.Dataset, Path], None]:
+    if study.pdf is None:
+        raise InputError("this study has no PDF summary. Print its report.html instead.")
+    return study.pdf

@@ -1,0 +1,112 @@
+"""The figures and variables of a solved market case."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sunworth.analysis.market import EXISTING_PV, MarketSolution, market_value, ratio
+from sunworth.data.timeaxis import Floats
+from sunworth.networks.market import ADDED_PV
+from sunworth.reports.columns import Column
+from sunworth.reports.market.columns import MARKET_COLUMNS
+from sunworth.studies.common.study import Outcome
+from sunworth.studies.market.problem import OrientationProblem
+from sunworth.studies.market.schema import MarketScenario
+
+if TYPE_CHECKING:
+    import pypsa
+
+COLUMNS = MARKET_COLUMNS | {
+    "added_pv_gw": Column("Added PV", "GW", "g"),
+    "added_pv_twh": Column("Added PV before curtailment", "TWh", ".1f"),
+    "mean_tilt": Column("Mean tilt", "degree"),
+    "mean_azimuth": Column("Mean azimuth", "degree"),
+    "existing_pv_value_factor": Column("Value factor of existing PV", "1", ".3f"),
+    "cost_above_optimum_eur": Column("Above optimum", "EUR", ",.0f", headline=True),
+    "optimality_gap": Column("Optimality gap", "1", ".1e"),
+}
+
+
+class Decision(NamedTuple):
+    capacity_mw: Floats
+    """By region and plane."""
+    gap: float
+    cost_above_optimum_eur: float
+
+
+def outcome(
+    case: MarketScenario,
+    problem: OrientationProblem,
+    network: "pypsa.Network",
+    decision: Decision,
+    seconds: float,
+) -> Outcome:
+    dispatch, yields = MarketSolution.of(network, problem.system), problem.candidates.yields
+    price, capacity_mw = dispatch.price_eur_per_mwh, decision.capacity_mw
+    added = dispatch.output_mw[ADDED_PV].to_numpy(), yields.total_output(capacity_mw)
+    existing = dispatch.sold_and_available_mw(EXISTING_PV)
+    by_plane_mw = capacity_mw.sum(axis=0)
+    tilt, azimuth, _ = np.array(yields.planes, dtype=float).T
+    summary = {
+        "added_pv_gw": case.added_pv_gw,
+        **dispatch.summary(*(added if case.added_pv_gw else existing)),
+        "cost_above_optimum_eur": decision.cost_above_optimum_eur,
+        "optimality_gap": decision.gap,
+        "added_pv_twh": added[1].sum() * yields.step_hours / 1e6,
+        "mean_tilt": ratio(tilt @ by_plane_mw, by_plane_mw.sum()),
+        "mean_azimuth": ratio(azimuth @ by_plane_mw, by_plane_mw.sum()),
+        "existing_pv_value_factor": ratio(market_value(*existing, price), price.mean()),
+    }
+    if problem.observed_eur_per_mwh is not None:
+        summary |= dispatch.against(problem.observed_eur_per_mwh)
+
+    def details() -> xr.Dataset:
+        attrs = {"long_name": "Added PV after curtailment", "units": "MW"}
+        series = dispatch.series(problem.observed_eur_per_mwh)
+        surfaces = _surfaces(problem, capacity_mw, price)
+        return series.assign(surfaces).assign(added_pv_mw=("time", added[0], attrs))
+
+    return Outcome("highs", seconds, summary, details, lambda: network)
+
+
+def _surfaces(
+    problem: OrientationProblem, capacity_mw: Floats, price_eur_per_mwh: Floats
+) -> xr.Dataset:
+    """Variables over region, tilt and azimuth. Angles that are not on offer have no yield."""
+    yields, names = problem.candidates.yields, list(problem.places)
+    planes = pd.DataFrame(yields.planes)
+    tilts, at_tilt = np.unique(planes["tilt"], return_inverse=True)
+    azimuths, at_azimuth = np.unique(planes["azimuth"], return_inverse=True)
+    dataset = xr.Dataset(
+        coords={
+            "region": names,
+            "tilt": ("tilt", tilts, {"units": "degree"}),
+            "azimuth": (
+                "azimuth",
+                azimuths,
+                {"units": "degree", "long_name": "Clockwise from north"},
+            ),
+        }
+    )
+
+    def add(name: str, label: str, units: str, values: Floats, blank: float = np.nan) -> None:
+        grid = np.full((*values.shape[:-1], len(tilts), len(azimuths)), blank)
+        grid[..., at_tilt, at_azimuth] = values
+        dims = ("region", "tilt", "azimuth")[-grid.ndim :]
+        dataset[name] = dims, grid, {"long_name": label, "units": units}
+
+    add("capacity_mw", "Added PV", "MW", capacity_mw, blank=0.0)
+    add("yield_kwh_per_kwp", "Yield before curtailment", "kWh/kWp", yields.full_load_hours)
+    revenue = yields.earnings(price_eur_per_mwh.clip(0)) / 1e3
+    add("revenue_eur_per_kwp", "Revenue at modelled prices", "EUR/kWp", revenue)
+    if problem.observed_eur_per_mwh is not None:
+        revenue = yields.earnings(problem.observed_eur_per_mwh) / 1e3
+        add("observed_revenue_eur_per_kwp", "Revenue at observed prices", "EUR/kWp", revenue)
+    if planes["bifacial"].any():
+        add("bifacial", "1 where modules are bifacial", "1", planes["bifacial"].to_numpy(), 0.0)
+    for name, units in (("latitude", "degrees_north"), ("longitude", "degrees_east")):
+        values = [getattr(place, name) for place in problem.places.values()]
+        dataset[name] = "region", values, {"standard_name": name, "units": units}
+    return dataset

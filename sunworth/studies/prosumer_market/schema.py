@@ -1,0 +1,112 @@
+"""The keys of the prosumer market study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from sunworth.components.base import Component, NonNegative, Positive
+from sunworth.components.battery import Battery
+from sunworth.components.finance import Finance
+from sunworth.components.grid import Grid
+from sunworth.components.load import Loads
+from sunworth.components.market.scenario import SystemScenario
+from sunworth.components.pv import PV, Azimuth, Tilt
+from sunworth.components.tariff import Tariff
+from sunworth.errors import InputError
+from sunworth.networks.prosumers import EXPORTS
+from sunworth.studies.household.schema import Strategy
+
+
+class HouseholdType(Component):
+    """Many homes that are alike."""
+
+    count: NonNegative
+    """How many."""
+    region: str | None = None
+    """Where they stand. Left out, they are spread over all regions, as one type in each."""
+    load: Loads
+    """One home's load, which is taken to be part of the system's demand."""
+    pv: PV | None = None
+    """One home's PV, on top of the system's."""
+    battery: Battery | None = None
+    """One home's battery."""
+    strategy: Strategy = "optimal"
+    """As in the household study, with perfect foresight. Only `optimal` answers to prices."""
+    choose_angles: bool = False
+    """If true, the homes take the tilt and azimuth with the best NPV."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.pv and self.pv.existing:
+            mend = "Remove it; to stand for existing roofs, lower capacity_gw.pv by as much."
+            raise InputError(f"would count this PV twice. {mend}", "pv.existing")
+        if self.choose_angles and (not self.pv or self.pv.series or self.pv.faces):
+            raise InputError("needs pv, without series or faces.", "choose_angles")
+        if self.choose_angles and self.pv and self.pv.yield_kwh_per_kwp:
+            mend = "Remove it, and set the level with system_efficiency."
+            raise InputError(
+                f"would give every angle the same yield. {mend}", "pv.yield_kwh_per_kwp"
+            )
+        return self
+
+    @property
+    def chooses(self) -> bool:
+        sizes = self.pv and self.pv.kwp, self.battery and self.battery.size_kwh
+        return self.choose_angles or "optimize" in sizes
+
+
+class ProsumerMarketScenario(SystemScenario):
+    """Millions of homes under one policy, and the market that they move."""
+
+    study: Literal["prosumer_market"] = "prosumer_market"
+    """The question asked, which decides the other keys."""
+    households: Annotated[dict[str, HouseholdType], Field(min_length=1)]
+    """The types of home, by a name of your choice."""
+    tariff: Tariff
+    """The tariff of all these homes. Its `spot` is the price that this market finds."""
+    grid: Grid | None = None
+    """Limits at each meter."""
+    finance: Finance | None = None
+    """Terms of the homes' appraisal, which holds this year's prices for all years."""
+    tilts: Annotated[tuple[Tilt, ...], Field(min_length=1)] = (15, 30, 45, 60)
+    """The tilts that `choose_angles` tries."""
+    azimuths: Annotated[tuple[Azimuth, ...], Field(min_length=1)] = tuple(range(90, 271, 30))
+    """The azimuths that it tries. East-west pairs are tried too."""
+    tolerance: Annotated[Positive, Field(lt=1)] = 1e-3
+    """The `convergence_gap` at which the search ends."""
+    max_iterations: Annotated[int, Field(strict=True, ge=1, le=200)] = 50
+    """The most market solves in one search for the equilibrium."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.refuse_kernel()
+        if not any(kind.count for kind in self.households.values()):
+            raise InputError("all have a count of 0. Add some homes.", "households")
+        if self.system != 2018 and EXPORTS in self.system.renewables:
+            key = f"system.renewables.{EXPORTS}"
+            raise InputError("this name is taken by the homes' exports. Choose another.", key)
+        earlier = self.finance.status_quo_tariff if self.finance else None
+        for key, tariff in (("tariff", self.tariff), ("finance.status_quo_tariff", earlier)):
+            if tariff:
+                _check_tariff(tariff, key)
+        return self
+
+
+def _check_tariff(tariff: Tariff, key: str) -> None:
+    buy, sell = tariff.buy, tariff.sell
+    if buy.peak_eur_per_kw:
+        raise InputError("is not available in this study. Remove it.", f"{key}.buy.peak_eur_per_kw")
+    if buy.spot and buy.scale_to_eur_per_kwh:
+        mend = "Set the mark-up with eur_per_kwh."
+        raise InputError(
+            f"needs prices that are yet to be found. {mend}", f"{key}.buy.scale_to_eur_per_kwh"
+        )
+    for name, spot in {
+        "buy.spot": buy.spot,
+        "sell.spot": sell.spot,
+        "sell.wholesale": sell.wholesale,
+    }.items():
+        if spot not in (None, "bundled", "market"):
+            raise InputError(
+                "is the price that this market finds. Write `market`.", f"{key}.{name}"
+            )

@@ -1,0 +1,40 @@
+"""The least store with which PV alone serves a portfolio all year."""
+
+from sunworth.reports.columns import Column
+from sunworth.reports.seasonal import sections
+from sunworth.studies.common.profiled import CALENDAR_COLUMN
+from sunworth.studies.common.study import Study
+from sunworth.studies.seasonal_storage import solving
+from sunworth.studies.seasonal_storage.problem import prepare
+from sunworth.studies.seasonal_storage.schema import SeasonalStorageScenario
+
+_COLUMNS = CALENDAR_COLUMN | {
+    "pv_ratio": Column("PV ratio", "1", ".3f", headline=True),
+    "storage_ratio": Column("Capacity over load", "1", ".1%", headline=True),
+    "stored_ratio": Column("From store over load", "1", ".1%", headline=True),
+    "export_ratio": Column("Export over load", "1", ".1%", headline=True),
+    "least_pv_ratio": Column("Least PV ratio", "1", ".3f"),
+    "pv_kwp": Column("PV", "kWp", ",.2f"),
+    "storage_kwh": Column("Capacity", "kWh"),
+    "cost_eur": Column("Yearly cost", "EUR", ",.2f", headline=True),
+    "best_pv_ratio": Column("Cheapest PV ratio", "1", ".3f", headline=True),
+    "best_storage_ratio": Column("Cheapest capacity over load", "1", ".1%"),
+    "best_cost_eur": Column("Least yearly cost", "EUR", ",.2f"),
+    "fit_pv_ratio": Column("Fit's PV ratio", "1", ".3f", headline=True),
+    "fit_storage_ratio": Column("Fit's capacity over load", "1", ".1%"),
+    "fit_cost_eur": Column("Fit's yearly cost", "EUR", ",.2f"),
+    "fit_regret_eur": Column("True extra cost of the fit's choice", "EUR", ",.2f"),
+    "certificate_cost_eur": Column("Certificates", "EUR", ",.2f", headline=True),
+    "fit_certificate_cost_eur": Column("Certificates by the fit", "EUR", ",.2f"),
+}
+
+STUDY = Study(
+    title="Seasonal storage for PV alone",
+    scenario=SeasonalStorageScenario,
+    columns=_COLUMNS.__getitem__,
+    check=prepare,
+    solve=solving.solve,
+    build_network=solving.build_network,
+    evaluate=solving.evaluate,
+    sections=sections,
+)

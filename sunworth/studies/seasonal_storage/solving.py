@@ -1,0 +1,109 @@
+"""Sizing the seasonal store. Deutsch (2014), chapter 4."""
+
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Literal
+
+import xarray as xr
+
+from sunworth.data.inputs import Inputs
+from sunworth.dispatch.highs import optimize
+from sunworth.dispatch.seasonal import Ratios
+from sunworth.networks import seasonal
+from sunworth.networks.base import require_solved
+from sunworth.networks.seasonal import SeasonalSolution
+from sunworth.studies.common.profiled import series
+from sunworth.studies.common.study import Outcome
+from sunworth.studies.seasonal_storage import trade_off
+from sunworth.studies.seasonal_storage.problem import SeasonalProblem, prepare
+from sunworth.studies.seasonal_storage.schema import SeasonalStorageScenario
+
+if TYPE_CHECKING:
+    import pypsa
+
+
+def build_network(case: SeasonalStorageScenario, inputs: Inputs) -> "pypsa.Network":
+    return seasonal.build(prepare(case, inputs).plant())
+
+
+def solve(case: SeasonalStorageScenario, inputs: Inputs, many: bool) -> Outcome:
+    problem = prepare(case, inputs)
+    if case.engine == "highs":
+        import pypsa  # noqa: F401  (not part of the solve time)
+
+        start = time.perf_counter()
+        network = seasonal.build(problem.plant())
+        optimize(network)
+        return _read(problem, network, time.perf_counter() - start)
+    start = time.perf_counter()
+    island = problem.island
+    ratios = problem.cheapest() if case.pv_ratio == "optimize" else island.ratios(case.pv_ratio)
+    seconds = time.perf_counter() - start
+
+    @cache
+    def operation() -> SeasonalSolution:
+        *energies, level = (case.annual_kwh * part for part in island.flows(ratios))
+        pv_kw, charge_kw, discharge_kw, export_kw = (
+            e / problem.year.axis.step_hours for e in energies
+        )
+        sizes = problem.kwp(ratios.pv), case.annual_kwh * ratios.storage
+        return SeasonalSolution(*sizes, pv_kw, charge_kw, discharge_kw, export_kw, level)
+
+    def holding() -> "pypsa.Network":
+        return seasonal.holding(problem.plant(), operation())
+
+    return _outcome(problem, ratios, operation, "kernel", seconds, holding)
+
+
+def evaluate(case: SeasonalStorageScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
+    problem = prepare(case, inputs)
+    require_solved(network, problem.year.axis)
+    return _read(problem, network, 0.0)
+
+
+def _read(problem: SeasonalProblem, network: "pypsa.Network", seconds: float) -> Outcome:
+    found, load_kwh = seasonal.read(network), problem.case.annual_kwh
+    stored, export = (
+        power_kw.sum() * problem.year.axis.step_hours / load_kwh
+        for power_kw in (found.discharge_kw, found.export_kw)
+    )
+    ratios = Ratios(found.pv_kwp / problem.kwp(1), found.storage_kwh / load_kwh, stored, export)
+    return _outcome(problem, ratios, lambda: found, "highs", seconds, lambda: network)
+
+
+def _outcome(
+    problem: SeasonalProblem,
+    ratios: Ratios,
+    operation: Callable[[], SeasonalSolution],
+    engine: Literal["highs", "kernel"],
+    seconds: float,
+    network: Callable[[], "pypsa.Network"],
+) -> Outcome:
+    case = problem.case
+    figures = {f"{name}_ratio": ratio for name, ratio in ratios._asdict().items()}
+    figures["least_pv_ratio"] = problem.island.least_pv_ratio
+    figures["pv_kwp"] = problem.kwp(ratios.pv)
+    figures["storage_kwh"] = case.annual_kwh * ratios.storage
+    if any(case.costs):
+        figures["cost_eur"] = case.annual_kwh * case.costs.per_kwh(ratios)
+    if case.has_optimum:
+        figures |= trade_off.optima(problem)
+    if case.certificate_eur_per_kwh:
+        figures |= trade_off.certificates(problem, ratios)
+
+    def details() -> xr.Dataset:
+        found, plant = operation(), problem.plant()
+        return series(
+            plant.axis,
+            load_kw=plant.load_kw,
+            pv_kw=found.pv_kw,
+            charge_kw=found.charge_kw,
+            discharge_kw=found.discharge_kw,
+            grid_export_kw=found.export_kw,
+            stored_kwh=found.level_kwh,
+            reserve_kwh=plant.reserve_kwh,
+        ).assign(trade_off.curves(problem))
+
+    summary: dict[str, float | str] = {**figures, "calendar": problem.year.calendar}
+    return Outcome(engine, seconds, summary, details, network)
