@@ -19,7 +19,7 @@ from sunworth.data.inputs import Inputs
 from sunworth.dispatch.highs import optimize
 from sunworth.networks.base import quiet
 from sunworth.networks.market import ADDED_PV, build_network
-from sunworth.studies.market.problem import Problem, problem_of
+from sunworth.studies.market.problem import OrientationProblem, problem_of
 from sunworth.studies.market.schema import MarketScenario
 from sunworth.studies.market.solve import solve
 
@@ -27,7 +27,7 @@ CASE: dict[str, Any] = {"study": "market", "added_pv_gw": 70, "orientation": "sy
 COARSE = CASE | {"azimuths": np.linspace(90, 270, 9).tolist()}
 
 
-def full_programme(problem: Problem) -> Any:
+def full_programme(problem: OrientationProblem) -> Any:
     """The linopy model with every layout of every region as a column from the start."""
     candidates, steps = problem.candidates, problem.system.axis.naive.rename("snapshot")
     total_mw, limit_mw = candidates.limits.total_mw, candidates.limits.limit_mw
@@ -54,7 +54,7 @@ def full_programme(problem: Problem) -> Any:
     return model
 
 
-def _full_cost_eur(problem: Problem) -> float:
+def _full_cost_eur(problem: OrientationProblem) -> float:
     model = full_programme(problem)
     with quiet():
         model.solve("highs", io_api="direct", log_to_console=False)

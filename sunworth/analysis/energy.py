@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from sunworth.compiled import compiled
 from sunworth.components.home import Home, Schedule
 from sunworth.components.tariff import Prices
 from sunworth.data.billing_periods import monthly_peaks_kw
@@ -117,7 +117,7 @@ def _peak_fee_eur(import_kw: Floats, eur_per_kw: float, axis: TimeAxis) -> float
     return eur_per_kw * float(monthly_peaks_kw(import_kw, axis).sum()) if eur_per_kw else 0.0
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _split(
     wiring: tuple[bool, float],
     load: float,
@@ -147,12 +147,12 @@ def _split(
     )
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _denoised(power_kw: float) -> float:
     return power_kw * (power_kw > 1e-9)
 
 
-@njit(cache=True)
+@compiled()
 def _flows(home: Home, schedule: Schedule) -> Floats:
     charge, discharge, _, _, curtailed, _ = schedule
     wiring = (home.storage.grid_charging, home.inverter_kw)
@@ -165,7 +165,7 @@ def _flows(home: Home, schedule: Schedule) -> Floats:
 
 
 # These flags, and passing no arrays to `_split`, let the sums run on vectors.
-@njit(cache=True, fastmath={"reassoc", "nnan", "nsz"})
+@compiled(fastmath={"reassoc", "nnan", "nsz"})
 def _sums(home: Home, schedule: Schedule) -> list[float]:
     """`Totals` but for the peak fee, in one pass: a sweep pays for it in every case."""
     hours, load, pv, buy, sell = home[:5]

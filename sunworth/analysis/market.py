@@ -8,19 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from sunworth import notes
-from sunworth.components.market.fleet import FUELS
+from sunworth.analysis import zone
+from sunworth.analysis.zone import ZERO_EUR_PER_MWH
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
-from sunworth.networks.market import (
-    BUS,
-    SHEDDING,
-    ZERO_EUR_PER_MWH,
-    available_mw,
-    branch_draw_mw,
-    free_generators,
-    prices_of,
-    shared_output_mw,
-)
+from sunworth.networks.market import BUS, SHEDDING
 
 if TYPE_CHECKING:
     import pypsa
@@ -50,8 +42,8 @@ class MarketSolution:
     demand_mw: Floats
     output_mw: pd.DataFrame
     """By generator at the market's bus."""
-    free_mw: pd.DataFrame
-    """What each curtailable generator could have given."""
+    renewable_mw: pd.DataFrame
+    """What each renewable generator could have given."""
     storage_mw: Floats
     """Discharge less charge."""
     carriers: pd.Series
@@ -59,46 +51,47 @@ class MarketSolution:
     @classmethod
     def of(cls, network: "pypsa.Network", system: PowerSystem) -> Self:
         generators = network.generators
-        emissions = generators["carrier"].map(network.carriers["co2_emissions"]).fillna(0)
-        output_mw = shared_output_mw(network)
+        own = zone.own_buses(network)
+        output_mw = zone.shared_output_mw(network, system)
         output_mwh = output_mw * system.axis.step_hours
         # The fleet's marginal costs in the network are bids; an added plant's are taken as true.
         costs = system.tranches.cost_eur_per_mwh.combine_first(
             network.get_switchable_as_dense("Generator", "marginal_cost")
         )
-        thermal = generators.index[generators["carrier"].isin(FUELS) | (emissions > 0)]
+        thermal = generators.index[zone.burns_fuel(network) & generators["bus"].isin(own)]
+        t_per_mwh = zone.co2_t_per_mwh_fuel(network) / generators["efficiency"]
 
         def net_mw(static: pd.DataFrame, power: pd.DataFrame) -> Floats:
             at_bus = static.index[static["bus"] == BUS]
             return power.reindex(columns=at_bus, fill_value=0.0).to_numpy(float).sum(axis=1)
 
         return cls(
-            system,
-            float(network.objective),
-            (output_mwh[thermal] * costs[thermal]).sum().sum(),
-            output_mwh.sum() @ (emissions / generators["efficiency"]),
-            prices_of(network),
-            net_mw(network.loads, network.loads_t.p) + branch_draw_mw(network),
-            output_mw.loc[:, generators["bus"] == BUS],
-            available_mw(network, free_generators(network)),
-            net_mw(network.storage_units, network.storage_units_t.p)
+            system=system,
+            cost_eur=zone.cost_eur(network, own),
+            fuel_cost_eur=(output_mwh[thermal] * costs[thermal]).sum().sum(),
+            co2_t=output_mwh[thermal].sum() @ t_per_mwh[thermal],
+            price_eur_per_mwh=zone.prices_of(network),
+            demand_mw=net_mw(network.loads, network.loads_t.p) + zone.branch_draw_mw(network),
+            output_mw=output_mw.loc[:, generators["bus"] == BUS],
+            renewable_mw=zone.available_mw(network, zone.renewables(network, system)),
+            storage_mw=net_mw(network.storage_units, network.storage_units_t.p)
             + net_mw(network.stores, network.stores_t.p),
-            generators["carrier"].mask(generators["carrier"] == "", generators.index),
+            carriers=generators["carrier"].mask(generators["carrier"] == "", generators.index),
         )
 
     @property
     def residual_load_mw(self) -> Floats:
-        return self.demand_mw - self.free_mw.to_numpy().sum(axis=1)
+        return self.demand_mw - self.renewable_mw.to_numpy().sum(axis=1)
 
     @property
     def curtailed_mw(self) -> Floats:
-        unused = self.free_mw - self.output_mw[self.free_mw.columns]
+        unused = self.renewable_mw - self.output_mw[self.renewable_mw.columns]
         return unused.to_numpy().sum(axis=1).clip(0)
 
     def sold_and_available_mw(self, name: str) -> tuple[Floats, Floats]:
         """One generator's output after and before curtailment; zero if there is none."""
         sold = np.asarray(self.output_mw.get(name, 0 * self.demand_mw))
-        return sold, np.asarray(self.free_mw.get(name, sold))
+        return sold, np.asarray(self.renewable_mw.get(name, sold))
 
     def summary(self, sold_mw: Floats, available_mw: Floats) -> dict[str, float]:
         """The system's figures, and the market value of the given PV output."""
@@ -122,15 +115,20 @@ class MarketSolution:
             "shed_twh": shed_mwh / 1e6,
         }
 
-    def against(self, observed_eur_per_mwh: Floats) -> dict[str, float]:
-        """How the modelled prices compare with observed ones."""
+    def against(self, observed_eur_per_mwh: Floats, is_changed: bool) -> dict[str, float]:
+        """How the modelled prices compare with observed ones. A changed system gets no score."""
         modelled, observed = self.price_eur_per_mwh, observed_eur_per_mwh
         pv_mw = np.asarray(self.system.renewable_mw.get(EXISTING_PV, 0 * observed))
         covariance = np.mean((modelled - modelled.mean()) * (observed - observed.mean()))
         varies = np.ptp(modelled) > ZERO_EUR_PER_MWH and np.ptp(observed) > 0
+        correlation = covariance / modelled.std() / observed.std() if varies else np.nan
+        error = np.abs(modelled - observed).mean()
+        if is_changed:
+            notes.assume("A changed system is not scored against the observed prices.")
+            correlation = error = np.nan
         return {
-            "price_correlation": covariance / modelled.std() / observed.std() if varies else np.nan,
-            "price_mae_eur_per_mwh": np.abs(modelled - observed).mean(),
+            "price_correlation": correlation,
+            "price_mae_eur_per_mwh": error,
             "observed_mean_price_eur_per_mwh": observed.mean(),
             "observed_value_factor": ratio(market_value(pv_mw, pv_mw, observed), observed.mean()),
         }

@@ -5,7 +5,7 @@ import os
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
 
@@ -42,10 +42,20 @@ class InMemory:
         return isinstance(other, InMemory) and other.sha256 == self.sha256
 
 
+class Extension(NamedTuple):
+    """A user's functions, which every network of a run passes through."""
+
+    extend: Callable[[Any], object] | None = None
+    """Gets the network, and adds to it or changes it."""
+    extra_functionality: Callable[[Any, Any], object] | None = None
+    """Gets the network and its snapshots once the linopy model is built, as in PyPSA."""
+
+
 class Inputs:
     """File contents, and whatever is derived from them, shared by all cases of a run."""
 
-    def __init__(self) -> None:
+    def __init__(self, extension: Extension | None = None) -> None:
+        self.extension = extension if extension and any(extension) else None
         self._contents: dict[str, bytes] = {}
         self._bundled = _BUNDLED
         self._memo: OrderedDict[Hashable, tuple[Any, list[notes.Note]]] = OrderedDict()

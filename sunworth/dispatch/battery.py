@@ -6,8 +6,8 @@ battery's bounds; a backward pass reads the schedule from where each segment wen
 """
 
 import numpy as np
-from numba import njit
 
+from sunworth.compiled import compiled
 from sunworth.components.home import Home, Schedule, Storage
 from sunworth.data.timeaxis import Floats
 from sunworth.errors import SolveError
@@ -85,7 +85,7 @@ def _settled(home: Home, battery_kw: Floats, by_price: bool) -> Schedule:
     return Schedule(*flows)
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _grid_range(home: Home, t: int) -> tuple[float, float]:
     """The least and most net import that the meter and a shared inverter allow."""
     load = home.load_kw[t]
@@ -95,7 +95,7 @@ def _grid_range(home: Home, t: int) -> tuple[float, float]:
     )
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _edges(home: Home, t: int) -> tuple[float, float, float, float, float, float]:
     """The battery powers between which a step's cost is linear."""
     storage, net = home.storage, home.load_kw[t] - home.pv_kw[t]
@@ -117,7 +117,7 @@ def _edges(home: Home, t: int) -> tuple[float, float, float, float, float, float
     )
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
     """Battery power in kW, charging positive, given what a kWh still stored at the end is worth.
 
@@ -216,7 +216,7 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
     return power
 
 
-@njit(cache=True)
+@compiled()
 def _early_power(home: Home) -> Floats:
     """What the rule asks for; `_flows` stops it at full and at empty."""
     storage = home.storage
@@ -227,7 +227,7 @@ def _early_power(home: Home) -> Floats:
     return power
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _flows(home: Home, battery_kw: Floats, by_price: bool) -> tuple[Floats, int]:
     """The rows of a Schedule, and the first step that breaks the import limit, or -1."""
     storage, hours = home.storage, home.step_hours

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
+from sunworth.compiled import compiled
 from sunworth.components.home import Home, Schedule
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.battery import settle, typed
@@ -39,7 +39,7 @@ def limit_feed_in(
     return settle(home, power_kw, by_price=False)
 
 
-@njit(cache=True)
+@compiled()
 def _closed_loop(home: Home, tables: Packed, dynamic: bool, night_export: bool) -> Floats:
     power_kw, stored = np.empty(len(home.load_kw)), home.storage.initial_kwh
     hours = home.step_hours * tables.steps_per_lead
@@ -50,7 +50,7 @@ def _closed_loop(home: Home, tables: Packed, dynamic: bool, night_export: bool) 
     return power_kw
 
 
-@njit(cache=True)
+@compiled()
 def outlook(home: Home, tables: Packed, issue: int, night_export: bool) -> Floats:
     """One forecast as `limit_plan` takes it."""
     pv_kw, load_kw = issued(tables, issue)
@@ -63,7 +63,7 @@ def outlook(home: Home, tables: Packed, issue: int, night_export: bool) -> Float
     return rows
 
 
-@njit(cache=True)
+@compiled()
 def _follow(
     home: Home,
     tables: Packed,
@@ -90,7 +90,7 @@ def _follow(
     return stored_kwh
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def issued(tables: Packed, issue: int) -> tuple[Floats, Floats]:
     """The PV and the load forecast of one issue."""
     pv_at, load_at = issue * tables.pv_stride, issue * tables.load_stride
@@ -100,14 +100,14 @@ def issued(tables: Packed, issue: int) -> tuple[Floats, Floats]:
     )
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def surplus_and_outlet(home: Home, pv_kw: float, load_kw: float) -> tuple[float, float]:
     """PV less load, and the most that can be fed in, both as far as a shared inverter allows."""
     served_kw = min(load_kw, home.inverter_kw)
     return pv_kw - served_kw, min(home.export_limit_kw, home.inverter_kw - served_kw)
 
 
-@njit(cache=True, inline="always", error_model="numpy")
+@compiled(inline="always", error_model="numpy")
 def within_battery(home: Home, wanted_kw: float, stored_kwh: float) -> tuple[float, float]:
     """The nearest power that the battery can hold for a step, and the energy stored after it."""
     storage, hours = home.storage, home.step_hours

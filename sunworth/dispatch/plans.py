@@ -7,15 +7,15 @@ dynamic), and charges and discharges earliest. It leaves self-discharge out.
 """
 
 import numpy as np
-from numba import njit
 
+from sunworth.compiled import compiled
 from sunworth.components.home import Storage
 from sunworth.data.timeaxis import Floats
 
 _NOISE_KWH = 1e-11
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def limit_plan(
     outlook: Floats, stored_kwh: float, storage: Storage, hours: float, dynamic: bool
 ) -> Floats:
@@ -60,7 +60,7 @@ def limit_plan(
     return power
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def lowest_level(outlook: Floats, stored_kwh: float, storage: Storage, hours: float) -> float:
     """Water-filling: the lowest feed-in in kW that spills no more than the limit itself does.
 
@@ -75,7 +75,7 @@ def lowest_level(outlook: Floats, stored_kwh: float, storage: Storage, hours: fl
         level += (spill - unavoidable) / slope
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _spill(
     outlook: Floats, level_kw: float, stored_kwh: float, storage: Storage, hours: float
 ) -> tuple[float, float]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
+from sunworth.compiled import compiled
 from sunworth.components.home import Home, Schedule, Storage
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.battery import least_cost_power, settle, typed
@@ -50,7 +50,7 @@ def planning_prices(home: Home, tables: Packed) -> Floats:
     return np.pad([buy, np.minimum(sell, buy)], ((0, 0), (0, tables.leads)))
 
 
-@njit(cache=True)
+@compiled()
 def _closed_loop(home: Home, tables: Packed, prices: Floats) -> Floats:
     power_kw, stored = np.empty(len(home.load_kw)), home.storage.initial_kwh
     for issue in range(-(-len(power_kw) // tables.steps_per_issue)):
@@ -60,7 +60,7 @@ def _closed_loop(home: Home, tables: Packed, prices: Floats) -> Floats:
     return power_kw
 
 
-@njit(cache=True)
+@compiled()
 def window(
     home: Home, tables: Packed, prices: Floats, issue: int, stored_kwh: float
 ) -> tuple[Home, float]:
@@ -105,7 +105,7 @@ def window(
     return ahead, max(min(refill, use), 0.0)
 
 
-@njit(cache=True)
+@compiled()
 def _follow(
     home: Home,
     tables: Packed,

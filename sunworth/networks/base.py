@@ -13,6 +13,27 @@ if TYPE_CHECKING:
     import pypsa
 
 
+# By carrier, from the bottom of a dispatch plot up.
+COLOURS = {
+    "other": "#b8b0a2",
+    "biomass": "#009e73",
+    "run_of_river": "#0072b2",
+    "nuclear": "#cc79a7",
+    "lignite": "#8c5a2b",
+    "hard_coal": "#444444",
+    "gas": "#d55e00",
+    "oil": "black",
+    "wind_offshore": "#3a8fc0",
+    **dict.fromkeys(("wind_onshore", "wind"), "#56b4e9"),
+    "pv": "#e69f00",
+    **dict.fromkeys(("added_pv", "rooftop_pv"), "#f0e442"),
+    **dict.fromkeys(("storage", "battery"), "#7b5fb0"),
+    **dict.fromkeys(("import", "export", "grid"), "#9db4a0"),
+    **dict.fromkeys(("load", "customers", "AC"), "#666666"),
+    "shedding": "red",
+}
+
+
 @contextmanager
 def quiet() -> Iterator[None]:
     """Keep PyPSA and linopy offline and silent for a while, leaving the user's settings alone."""
@@ -43,12 +64,24 @@ def new_network(name: str, axis: TimeAxis) -> "pypsa.Network":
     """An empty network on naive UTC snapshots, each weighted by its length in hours."""
     import pypsa
 
+    from sunworth.networks.model import DescribedOptimizer
+
     with quiet():
         network = pypsa.Network(name=name)
+        network.optimize = DescribedOptimizer(network)
         network.set_snapshots(axis.naive.rename("snapshot"))
         network.snapshot_weightings = network.snapshot_weightings * axis.step_hours
     network.meta = {"timezone": axis.timezone}
     return network
+
+
+def add_carriers(network: "pypsa.Network") -> None:
+    """Declare each carrier in use with a colour, which PyPSA's statistics plots need."""
+    used = {name for part in network.components for name in part.static.get("carrier", ())}
+    network.add("Carrier", sorted(used - {"", *network.carriers.index}))
+    carriers = network.carriers
+    usual = carriers.index.to_series().map(COLOURS).fillna("#a0a8d8")
+    carriers["color"] = carriers["color"].mask(carriers["color"] == "", usual)
 
 
 def require_solved(network: "pypsa.Network", axis: TimeAxis) -> None:

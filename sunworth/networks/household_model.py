@@ -9,7 +9,6 @@ import pandas as pd
 import pypsa
 import xarray as xr
 from numpy.typing import NDArray
-from pypsa.optimization.optimize import OptimizationAccessor
 
 from sunworth import notes
 from sunworth.components.home import Home
@@ -18,6 +17,7 @@ from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.dispatch.highs import muted
 from sunworth.errors import InputError, SolveError
 from sunworth.networks.base import quiet
+from sunworth.networks.model import DescribedOptimizer
 
 SEARCH_SECONDS = 120
 _GAP = 1e-4
@@ -25,7 +25,7 @@ _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _OWN = ["grid", "pv", "load", "import", "export", "inverter", "charge", "discharge"]
 
 
-class HouseholdOptimizer(OptimizationAccessor):
+class HouseholdOptimizer(DescribedOptimizer):
     """Stands in for `network.optimize`, so that a plain call solves the whole problem.
 
     It adds ratings tied to extendable sizes, the peak fee, and binaries on those steps alone

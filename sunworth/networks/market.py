@@ -1,6 +1,5 @@
 """The market network: one price zone, in which demand is met at least cost."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,17 +9,15 @@ from sunworth.components.market.fleet import FUELS, Tranches
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.components.market.system import Trade
 from sunworth.data.timeaxis import Floats
-from sunworth.errors import InputError
-from sunworth.networks.base import new_network, quiet
+from sunworth.networks.base import add_carriers, new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa
 
-BUS, ADDED_PV, SHEDDING = "market", "added_pv", "shedding"
+BUS, ADDED_PV, ROOFTOP_PV, SHEDDING = "market", "added_pv", "rooftop_pv", "shedding"
 SHEDDING_EUR_PER_MWH = 3000.0
 # Without any cost, storage could burn surplus by pumping and generating at once.
 STORAGE_EUR_PER_MWH = 0.5
-ZERO_EUR_PER_MWH = 1e-6
 _TRADE_BLOCKS = 5
 
 
@@ -31,9 +28,8 @@ def build_network(system: PowerSystem, added_mw: float, added_output_mw: Floats)
     capacity_mw[ADDED_PV] = added_mw
     available_mw = system.renewable_mw.assign(**{ADDED_PV: added_output_mw})
     with quiet():
-        network.add("Carrier", ["AC", SHEDDING, *capacity_mw.index, *system.storage.index])
         network.add("Bus", BUS)
-        network.add("Load", "demand", bus=BUS, p_set=system.demand_mw)
+        network.add("Load", "demand", bus=BUS, carrier="load", p_set=system.demand_mw)
         network.add(
             "Generator",
             capacity_mw.index,
@@ -53,6 +49,7 @@ def build_network(system: PowerSystem, added_mw: float, added_output_mw: Floats)
         )
         _add_trade(network, system.trade, system.tranches)
         _add_storage(network, system.storage, system.inflow_mw)
+        add_carriers(network)
     return network
 
 
@@ -86,7 +83,6 @@ def _add_trade(network: "pypsa.Network", trade: Trade, tranches: Tranches) -> No
                 f"{carrier}_{block + 1}": mean_cost * (1 + sign * (block + 0.5) / _TRADE_BLOCKS)
                 for block in range(_TRADE_BLOCKS)
             }
-            network.add("Carrier", carrier)
             network.add(
                 "Generator",
                 list(costs),
@@ -116,51 +112,3 @@ def _add_storage(network: "pypsa.Network", storage: pd.DataFrame, inflow_mw: pd.
         marginal_cost=STORAGE_EUR_PER_MWH,
         cyclic_state_of_charge=True,
     )
-
-
-def prices_of(network: "pypsa.Network") -> Floats:
-    """EUR/MWh in each step of a solved network."""
-    if network.generators["committable"].any() and not network.buses_t.marginal_price.any(
-        axis=None
-    ):
-        raise InputError("the network has no prices, since it was solved with integer variables.")
-    # A saved network leaves out a series that is zero throughout.
-    return network.buses_t.marginal_price.reindex(columns=[BUS], fill_value=0.0)[BUS].to_numpy() + 0
-
-
-def free_generators(network: "pypsa.Network") -> pd.Index:
-    """The market's generators that burn nothing, cost nothing and need not run: the curtailable."""
-    generators = network.generators
-    costs = network.get_switchable_as_dense("Generator", "marginal_cost")
-    floors = network.get_switchable_as_dense("Generator", "p_min_pu")
-    free = (costs == 0).all() & (floors == 0).all() & ~generators["carrier"].isin(FUELS)
-    return generators.index[free & generators["active"] & (generators["bus"] == BUS)]
-
-
-def available_mw(network: "pypsa.Network", names: Sequence[str]) -> pd.DataFrame:
-    limits = network.get_switchable_as_dense("Generator", "p_max_pu")[names]
-    return limits * network.generators["p_nom_opt"][names]
-
-
-def shared_output_mw(network: "pypsa.Network") -> pd.DataFrame:
-    """By generator, with all free ones curtailed by the same share.
-
-    Where the price is zero, the solver's own split is arbitrary. Elsewhere it has a reason.
-    """
-    output = network.generators_t.p.reindex(columns=network.generators.index, fill_value=0.0)
-    names, tied = free_generators(network), abs(prices_of(network)) < ZERO_EUR_PER_MWH
-    available = available_mw(network, names)
-    used = output[names].sum(axis="columns") / available.sum(axis="columns")
-    output.loc[tied, names] = available.mul(used.fillna(0).clip(0, 1), axis="index")[tied]
-    return output
-
-
-def branch_draw_mw(network: "pypsa.Network") -> Floats:
-    """What links and lines that a user added take from the market, less what they bring."""
-    draw_mw = np.zeros(len(network.snapshots))
-    for name in network.branch_components:
-        branches = network.components[name]
-        for port, buses in branches.static.filter(regex=r"^bus\d+$").items():
-            flows = branches.dynamic[port.replace("bus", "p")]
-            draw_mw += flows.filter(buses.index[buses == BUS]).to_numpy(float).sum(axis=1)
-    return draw_mw

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.networks.base import new_network, quiet
+from sunworth.networks.base import add_carriers, new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa
@@ -44,7 +44,6 @@ def build(supply: Supply) -> "pypsa.Network":
     shapes = pd.DataFrame(supply.loads * axis.size, network.snapshots, _customers(supply))
     pv = pd.Series(supply.pv_kw / supply.pv_kw.max(), network.snapshots)
     with quiet():
-        network.add("Carrier", ["AC", "pv", "grid", "customers"])
         network.add("Bus", ["plant", "customers"], carrier="AC")
         network.add(
             "Generator",
@@ -94,6 +93,7 @@ def build(supply: Supply) -> "pypsa.Network":
             sense="==",
             constant=mean_kw,
         )
+        add_carriers(network)
     return network
 
 

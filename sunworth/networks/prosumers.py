@@ -8,13 +8,13 @@ import numpy as np
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
 from sunworth.networks import market
-from sunworth.networks.base import quiet
+from sunworth.networks.base import add_carriers, quiet
 from sunworth.networks.market import BUS
 
 if TYPE_CHECKING:
     import pypsa
 
-IMPORTS, EXPORTS = "households", "rooftop_pv"
+IMPORTS, EXPORTS = "households", market.ROOFTOP_PV
 
 
 def build_network(
@@ -25,9 +25,9 @@ def build_network(
     network = market.build_network(others, 0, np.zeros(system.axis.size))
     with quiet():
         network.remove("Generator", market.ADDED_PV)
-        network.add("Carrier", EXPORTS)
-        network.add("Load", IMPORTS, bus=BUS)
+        network.add("Load", IMPORTS, bus=BUS, carrier="load")
         network.add("Generator", EXPORTS, bus=BUS, carrier=EXPORTS)
+        add_carriers(network)
     set_flows(network, import_mw, export_mw)
     return network
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.networks.base import new_network, quiet
+from sunworth.networks.base import add_carriers, new_network, quiet
 
 if TYPE_CHECKING:
     import pypsa
@@ -59,9 +59,14 @@ def build(plant: SeasonalPlant) -> "pypsa.Network":
     most_reserve_kwh = plant.reserve_kwh.max()
     unlimited = {"p_nom": float("inf")}
     with quiet():
-        network.add("Carrier", ["AC", "pv", "grid", "storage"])
         network.add("Bus", ["site", "storage"], carrier=["AC", "storage"])
-        network.add("Load", "load", bus="site", p_set=pd.Series(plant.load_kw, network.snapshots))
+        network.add(
+            "Load",
+            "load",
+            bus="site",
+            carrier="load",
+            p_set=pd.Series(plant.load_kw, network.snapshots),
+        )
         network.add(
             "Generator",
             "pv",
@@ -101,6 +106,7 @@ def build(plant: SeasonalPlant) -> "pypsa.Network":
         network.add("Store", "store", e_nom_extendable=True, capital_cost=cost, **store)
         least = pd.Series(plant.reserve_kwh / (most_reserve_kwh or 1), network.snapshots)
         network.add("Store", "reserve", e_nom=most_reserve_kwh, e_min_pu=least, **store)
+        add_carriers(network)
     return network
 
 

@@ -35,6 +35,17 @@ class SystemScenario(Scenario):
     regions: Annotated[dict[str, Region], Field(min_length=1)] | None = None
     """By name, the places for added PV. Left out, the 23 bundled regions."""
 
+    @property
+    def changes_system(self) -> bool:
+        """Whether the system differs from the one whose prices were observed.
+
+        Beside a user's own system, the scaling keys are taken to describe that same year.
+        """
+        scaled = self.demand_twh or self.capacity_gw or self.fuel_eur_per_mwh
+        scaled = scaled or self.co2_eur_per_t is not None
+        batteries = self.grid_battery and self.grid_battery.usable_gwh
+        return bool(batteries or (scaled and not isinstance(self.system, System)))
+
     def refuse_kernel(self) -> None:
         if self.engine == "kernel":
             raise InputError("the market's dispatch has no kernel. Use auto or highs.", "engine")

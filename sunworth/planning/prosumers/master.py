@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
+from sunworth.analysis import zone
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.market_start import start_from_merit_order
 from sunworth.dispatch.warm import Indices, WarmProgramme
-from sunworth.networks import market
 from sunworth.networks.prosumers import EXPORTS, build_network, set_flows
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ class MarketMaster:
 
     def __init__(self, system: PowerSystem, load_mw: Floats) -> None:
         nothing = np.zeros(system.axis.size)
-        self.step_hours = system.axis.step_hours
+        self.system, self.step_hours = system, system.axis.step_hours
         self.programme = WarmProgramme(build_network(system, load_mw, nothing, nothing))
         self._balance = self.programme.balance_rows()
         self._curtailed = self._add(nothing, np.inf, sparse.eye_array(len(nothing)))
@@ -66,7 +66,7 @@ class MarketMaster:
         programme.write_back(
             programme.solution._replace(primal=primal, objective=programme.network_cost)
         )
-        network.generators_t.p = market.shared_output_mw(network)
+        network.generators_t.p = zone.shared_output_mw(network, self.system)
         return network
 
     def _add(

@@ -9,30 +9,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from sunworth.networks.base import COLOURS
 from sunworth.reports import style
 from sunworth.reports.section import local_time
-
-# From the bottom of the stack up.
-_CARRIERS = {
-    "other": "#b8b0a2",
-    "biomass": style.GREEN,
-    "run_of_river": style.BLUE,
-    "nuclear": style.PINK,
-    "lignite": "#8c5a2b",
-    "hard_coal": "#444444",
-    "gas": style.RED,
-    "oil": "black",
-    "wind_offshore": "#3a8fc0",
-    "wind_onshore": style.SKY,
-    "wind": style.SKY,
-    "pv": style.ORANGE,
-    "added_pv": style.YELLOW,
-    "rooftop_pv": style.YELLOW,
-    "storage": "#7b5fb0",
-    "import": "#9db4a0",
-    "export": "#9db4a0",
-    "shedding": "red",
-}
 
 
 def _step_hours(case: xr.Dataset) -> float:
@@ -65,12 +44,12 @@ def dispatch_week(case: xr.Dataset) -> Figure:
     week = case.isel(time=slice(first, first + steps))
     time = local_time(week).tz_localize(None)
     output_gw = pd.DataFrame(week["generation_mw"].fillna(0).to_pandas()).T / 1e3
-    order = [name for name in output_gw if name not in _CARRIERS] + [*_CARRIERS]
+    order = [name for name in output_gw if name not in COLOURS] + [*COLOURS]
     names = [name for name in order if name in output_gw and output_gw[name].abs().max() > 1e-6]
 
     figure, (top, bottom) = style.new_figure(2, height_in=5.2, sharex=True, height_ratios=[3, 1])
     spare = iter(["#cfcfcf", "#9ad0c0", "#d8c090", "#a0a8d8"] * len(names))
-    colours = [_CARRIERS.get(name) or next(spare) for name in names]
+    colours = [COLOURS.get(name) or next(spare) for name in names]
     stack = output_gw[names].clip(lower=0)
     labels = [name.replace("_", " ").replace("pv", "PV") for name in names]
     if names:

@@ -49,12 +49,11 @@ def dispatch_sections(chosen: Mapping[str, xr.Dataset]) -> Iterator[Section]:
         f"The sunniest week, on the local clock: {last_label}. Storage charges below the axis.",
         partial(market_plots.dispatch_week, last),
     )
-    if "observed_price_eur_per_mwh" in first and first["observed_price_eur_per_mwh"].count():
+    if "observed_price_eur_per_mwh" in first and first["price_mae_eur_per_mwh"].count():
         yield Section(
             "prices",
             "Modelled against observed prices",
-            f"Case: {first_label}. This tests the model only where the system is left as it was. "
-            "Modelled prices never fall below zero.",
+            f"Case: {first_label}, which leaves the system as it was.",
             partial(market_plots.prices_against_observed, first),
         )
 

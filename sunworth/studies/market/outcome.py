@@ -42,6 +42,7 @@ def outcome(
     network: "pypsa.Network",
     decision: Decision,
     seconds: float,
+    is_extended: bool = False,
 ) -> Outcome:
     dispatch, yields = MarketSolution.of(network, problem.system), problem.candidates.yields
     price, capacity_mw = dispatch.price_eur_per_mwh, decision.capacity_mw
@@ -60,7 +61,8 @@ def outcome(
         "existing_pv_value_factor": ratio(market_value(*existing, price), price.mean()),
     }
     if problem.observed_eur_per_mwh is not None:
-        summary |= dispatch.against(problem.observed_eur_per_mwh)
+        is_changed = case.changes_system or case.added_pv_gw > 0 or is_extended
+        summary |= dispatch.against(problem.observed_eur_per_mwh, is_changed)
 
     def details() -> xr.Dataset:
         attrs = {"long_name": "Added PV after curtailment", "units": "MW"}

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sunworth.analysis import zone
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.market_start import start_from_merit_order
@@ -12,6 +13,7 @@ from sunworth.dispatch.warm import WarmProgramme
 from sunworth.errors import InputError
 from sunworth.networks import market
 from sunworth.networks.base import quiet, require_solved
+from sunworth.networks.changes import Changes
 from sunworth.planning.orientation import GAP_TOLERANCE, optimise
 from sunworth.studies.common.study import Outcome
 from sunworth.studies.market.outcome import Decision, outcome
@@ -50,7 +52,7 @@ def _solved(problem: OrientationProblem) -> tuple["pypsa.Network", Decision]:
     else:
         decision = Decision(start_mw, 0.0, max(solution.objective - best.solution.objective, 0))
     programme.write_back(solution)
-    network.generators_t.p = market.shared_output_mw(network)
+    network.generators_t.p = zone.shared_output_mw(network, problem.system)
     _remember(network, decision.capacity_mw)
     return network, decision
 
@@ -75,7 +77,7 @@ def evaluate(case: MarketScenario, inputs: Inputs, network: "pypsa.Network") -> 
     expected_mw = candidates.yields.total_output(capacity_mw)
     if market.ADDED_PV not in network.generators.index or not (
         np.isclose(capacity_mw.sum(), candidates.limits.total_mw)
-        and np.allclose(market.available_mw(network, [market.ADDED_PV]).squeeze(), expected_mw)
+        and np.allclose(zone.available_mw(network, [market.ADDED_PV]).squeeze(), expected_mw)
     ):
         raise InputError(
             "the network's added_pv is not this scenario's. Leave that generator as build_network "
@@ -83,10 +85,12 @@ def evaluate(case: MarketScenario, inputs: Inputs, network: "pypsa.Network") -> 
         )
     decision = Decision(capacity_mw, 0.0, np.nan)
     if problem.fixed_mw is None:
-        prices = market.prices_of(network).clip(0)
+        prices = zone.prices_of(network).clip(0)
         gap = candidates.gap(capacity_mw, candidates.yields.earnings(prices), network.objective)
         decision = Decision(capacity_mw, gap, 0.0 if gap <= GAP_TOLERANCE else np.nan)
-    return outcome(case, problem, network, decision, 0.0)
+    changes = Changes.between(_network(problem, capacity_mw), network)
+    is_extended = not changes.is_empty or inputs.extension is not None
+    return outcome(case, problem, network, decision, 0.0, is_extended)
 
 
 def _network(problem: OrientationProblem, capacity_mw: Floats) -> "pypsa.Network":

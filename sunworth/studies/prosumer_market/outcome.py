@@ -92,14 +92,14 @@ def outcome(
         "gain_fee_payers_eur": -total["fees_avoided_eur"],
         "gain_feed_in_account_eur": hours * price @ export_mw - total["feed_in_pay_eur"],
         "gain_treasury_eur": total["vat_eur"],
-        "optimality_gap": 0.0,
+        "optimality_gap": found.gap,
         "iterations": found.iterations,
         "convergence_gap": found.gap,
         "converged": int(found.gap <= population.case.tolerance),
         "choice_gain_eur": settled.choice_gain_eur,
     }
     if population.observed_eur_per_mwh is not None:
-        summary |= dispatch.against(population.observed_eur_per_mwh)
+        summary |= dispatch.against(population.observed_eur_per_mwh, is_changed=True)
 
     def details() -> xr.Dataset:
         dataset = dispatch.series(population.observed_eur_per_mwh)

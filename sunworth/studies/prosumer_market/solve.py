@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sunworth import notes
+from sunworth.analysis.zone import ZERO_EUR_PER_MWH, available_mw, prices_of
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.operator import compile_kernels
 from sunworth.errors import InputError
 from sunworth.networks import prosumers
 from sunworth.networks.base import quiet, require_solved
-from sunworth.networks.market import ZERO_EUR_PER_MWH, available_mw, prices_of
 from sunworth.planning.prosumers.choice import Chooser
 from sunworth.planning.prosumers.equilibrium import Homes, settle
 from sunworth.planning.prosumers.master import MarketMaster

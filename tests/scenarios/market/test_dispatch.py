@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import sunworth as sw
 from sunworth.dispatch.highs import optimize
 from sunworth.networks.base import quiet
+from sunworth.schema import MarketScenario
 from tests.markets import PLAIN_MERIT_ORDER, series, summer_days
 
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
@@ -149,3 +150,56 @@ def test_added_plants_links_and_buses_are_counted_where_they_stand():
     assert data.generation_mw.sel(carrier=["wind", "tidal"]).values[:, 1] == pytest.approx(20)
     assert data.fuel_cost_eur.item() == pytest.approx(100 * LIGNITE + 70 * 50)
     assert data.co2_mt.item() * 1e6 == pytest.approx(100 / 0.4 * 0.399 + 70 / 0.6 * 0.201)
+
+
+def evaluated(scenario, extend):
+    network = sw.build_network(scenario)
+    with quiet():
+        extend(network)
+    optimize(network)
+    return sw.evaluate(scenario, network).summary.iloc[0]
+
+
+def test_renewables_are_told_by_their_carrier_and_not_by_their_bid():
+    def bid(network):
+        network.generators.loc["wind", "marginal_cost"] = -20
+        network.add("Generator", "idle", bus="market", carrier="hydrogen", p_nom=30)
+
+    row = evaluated(small([150, 40], wind_mw=[100, 100]), bid)
+    assert (1e6 * row.curtailed_twh, 1e3 * row.peak_residual_load_gw) == pytest.approx((60, 50))
+
+
+@pytest.mark.parametrize("link_mw", [0, 20])
+def test_another_zone_adds_only_what_we_buy_from_it(link_mw):
+    def add_zone(network):
+        network.add("Bus", "abroad")
+        network.add("Load", "abroad", bus="abroad", p_set=500)
+        network.add("Generator", "far", bus="abroad", carrier="gas", p_nom=600, marginal_cost=3)
+        network.add("Link", "border", bus0="abroad", bus1="market", p_nom=link_mw)
+
+    row, home_mwh = evaluated(small([60, 60]), add_zone), 2 * (60 - link_mw)
+    assert 1e6 * row.co2_mt == pytest.approx(home_mwh / 0.4 * 0.399)
+    assert row.fuel_cost_eur == pytest.approx(home_mwh * LIGNITE)
+    assert row.system_cost_eur == pytest.approx(home_mwh * LIGNITE + 2 * link_mw * 3)
+
+
+def test_fuel_that_reaches_the_market_through_a_link_is_ours():
+    def add_plant(network):
+        network.add("Bus", "gas", carrier="gas")
+        network.add("Generator", "well", bus="gas", carrier="gas", p_nom=600, marginal_cost=1)
+        network.add("Link", "turbine", bus0="gas", bus1="market", p_nom=600, efficiency=0.5)
+
+    assert 1e6 * evaluated(small([60, 60]), add_plant).co2_mt == pytest.approx(240 * 0.201)
+
+
+def test_only_an_unchanged_system_is_scored_against_observed_prices():
+    scenario = summer_days(added_pv_gw=0)
+    scenario["system"]["observed_price"] = series(np.arange(96), "price_eur_per_mwh")
+    scores = ["price_correlation", "price_mae_eur_per_mwh"]
+    swept = sw.run(scenario | {"sweep": {"added_pv_gw": [0, 1]}}).summary
+    assert swept[scores].notna().values.tolist() == [[True, True], [False, False]]
+    assert evaluated(scenario, lambda network: None)[scores].notna().all()
+    more = evaluated(scenario, lambda network: network.add("Load", "more", bus="market", p_set=9))
+    assert more[scores].isna().all()
+    assert not MarketScenario().changes_system
+    assert MarketScenario(co2_eur_per_t=80).changes_system
