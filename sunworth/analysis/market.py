@@ -8,11 +8,12 @@ import pandas as pd
 import xarray as xr
 
 from sunworth import notes
-from sunworth.analysis import zone
+from sunworth.analysis import prices, zone
+from sunworth.analysis.market_costs import Costs
 from sunworth.analysis.zone import ZERO_EUR_PER_MWH
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
-from sunworth.networks.market import BUS, SHEDDING
+from sunworth.networks.market import BUS, SHEDDING, TRADE
 
 if TYPE_CHECKING:
     import pypsa
@@ -35,9 +36,7 @@ class MarketSolution:
     """A market network's solution. Components that a user added are counted too."""
 
     system: PowerSystem
-    cost_eur: float
-    fuel_cost_eur: float
-    co2_t: float
+    costs: Costs
     price_eur_per_mwh: Floats
     demand_mw: Floats
     output_mw: pd.DataFrame
@@ -51,15 +50,7 @@ class MarketSolution:
     @classmethod
     def of(cls, network: "pypsa.Network", system: PowerSystem) -> Self:
         generators = network.generators
-        own = zone.own_buses(network)
         output_mw = zone.shared_output_mw(network, system)
-        output_mwh = output_mw * system.axis.step_hours
-        # The fleet's marginal costs in the network are bids; an added plant's are taken as true.
-        costs = system.tranches.cost_eur_per_mwh.combine_first(
-            network.get_switchable_as_dense("Generator", "marginal_cost")
-        )
-        thermal = generators.index[zone.burns_fuel(network) & generators["bus"].isin(own)]
-        t_per_mwh = zone.co2_t_per_mwh_fuel(network) / generators["efficiency"]
 
         def net_mw(static: pd.DataFrame, power: pd.DataFrame) -> Floats:
             at_bus = static.index[static["bus"] == BUS]
@@ -67,9 +58,7 @@ class MarketSolution:
 
         return cls(
             system=system,
-            cost_eur=zone.cost_eur(network, own),
-            fuel_cost_eur=(output_mwh[thermal] * costs[thermal]).sum().sum(),
-            co2_t=output_mwh[thermal].sum() @ t_per_mwh[thermal],
+            costs=Costs.of(network, system, output_mw),
             price_eur_per_mwh=zone.prices_of(network),
             demand_mw=net_mw(network.loads, network.loads_t.p) + zone.branch_draw_mw(network),
             output_mw=output_mw.loc[:, generators["bus"] == BUS],
@@ -89,9 +78,11 @@ class MarketSolution:
         return unused.to_numpy().sum(axis=1).clip(0)
 
     def sold_and_available_mw(self, name: str) -> tuple[Floats, Floats]:
-        """One generator's output after and before curtailment; zero if there is none."""
-        sold = np.asarray(self.output_mw.get(name, 0 * self.demand_mw))
-        return sold, np.asarray(self.renewable_mw.get(name, sold))
+        """A renewable's output after and before curtailment; zero if there is none."""
+        blocks = self.system.renewable_blocks.table["carrier"]
+        names = self.output_mw.columns.intersection([name, *blocks.index[blocks == name]])
+        available = self.renewable_mw.combine_first(self.output_mw[names])[names]
+        return self.output_mw[names].to_numpy().sum(axis=1), available.to_numpy().sum(axis=1)
 
     def summary(self, sold_mw: Floats, available_mw: Floats) -> dict[str, float]:
         """The system's figures, and the market value of the given PV output."""
@@ -101,16 +92,24 @@ class MarketSolution:
         shed_mwh = energy_mwh.get(SHEDDING, 0.0)
         if shed_mwh > _NOISE_MW:
             notes.warn("Load is shed in some hours, whose price then weighs on every mean.")
+        traded_mwh = energy_mwh[self.carriers.isin(TRADE)]
+        is_negative = prices.is_negative(price)
         return {
-            "system_cost_eur": self.cost_eur,
-            "fuel_cost_eur": self.fuel_cost_eur,
+            "system_cost_eur": self.costs.at_bids_eur,
+            "operating_cost_eur": self.costs.operating_eur,
+            "fuel_cost_eur": self.costs.fuel_eur,
             "mean_price_eur_per_mwh": price.mean(),
             "market_value_eur_per_mwh": value,
             "value_factor": ratio(value, price.mean()),
             "curtailed_twh": self.curtailed_mw.sum() * hours / 1e6,
             "surplus_hours": (self.residual_load_mw - self.storage_mw < -_NOISE_MW).sum() * hours,
-            "zero_price_hours": (price < ZERO_EUR_PER_MWH).sum() * hours,
-            "co2_mt": self.co2_t / 1e6,
+            "zero_price_hours": prices.is_zero(price).sum() * hours,
+            "negative_price_hours": is_negative.sum() * hours,
+            "pv_share_at_negative_prices": ratio(available_mw @ is_negative, available_mw.sum()),
+            "daily_spread_eur_per_mwh": prices.daily_spread(price, self.system.axis),
+            # Without trade that answers to the price, any net export is hidden in the demand.
+            "net_import_twh": traded_mwh.sum(min_count=1) / 1e6,
+            "co2_mt": self.costs.co2_t / 1e6,
             "peak_residual_load_gw": self.residual_load_mw.max() / 1e3,
             "shed_twh": shed_mwh / 1e6,
         }

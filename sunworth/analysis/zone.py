@@ -11,7 +11,7 @@ from sunworth.components.market.fleet import FUELS
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
 from sunworth.errors import InputError
-from sunworth.networks.market import ADDED_PV, BUS, ROOFTOP_PV
+from sunworth.networks.market import ADDED_PV, BUS, ROOFTOP_PV, TRADE
 
 if TYPE_CHECKING:
     import pypsa
@@ -42,7 +42,7 @@ def renewables(network: "pypsa.Network", system: PowerSystem) -> pd.Index:
     generators = network.generators
     by_carrier = generators["carrier"].isin([*system.renewable_mw, ADDED_PV, ROOFTOP_PV])
     varies = generators.index.isin(network.generators_t.p_max_pu.columns)
-    is_trade = generators["carrier"].isin(["import", "export"])
+    is_trade = generators["carrier"].isin(TRADE)
     chosen = by_carrier | (varies & ~burns_fuel(network) & ~is_trade & (generators["sign"] > 0))
     return generators.index[chosen & generators["active"] & (generators["bus"] == BUS)]
 

@@ -30,6 +30,7 @@ COLOURS = {
     **dict.fromkeys(("storage", "battery"), "#7b5fb0"),
     **dict.fromkeys(("import", "export", "grid"), "#9db4a0"),
     **dict.fromkeys(("load", "customers", "AC"), "#666666"),
+    "demand_response": "#f4a6a6",
     "shedding": "red",
 }
 

@@ -53,7 +53,7 @@ def year_2012(folder):
         [("gas", 2700, 0.56, True), ("gas", 1800, 0.42, True), ("hard_coal", 1200, 0.41, True)],
         columns=["fuel", "capacity_mw", "efficiency", "chp"],
     )
-    storage = market.system_2018()["storage"]
+    storage = market.system(2018)["storage"]
     storage["alpine_pumped_hydro"]["inflow_twh"] = 6.7
     storage["reservoirs"]["inflow_twh"] = 2.2
     system = {
@@ -91,7 +91,7 @@ def year_2023(folder):
             "other": {"series": series("other_renewable", "other_conventional", "nuclear")},
         },
         "plants": {"file": _german_plants(folder, 2023).query("fuel != 'nuclear'")},
-        "storage": {"pumped_hydro": market.system_2018()["storage"]["pumped_hydro"]},
+        "storage": {"pumped_hydro": market.system(2018)["storage"]["pumped_hydro"]},
         "observed_price": {"file": folder / "system_2023.csv.gz", "column": "price_de_lu_eur_mwh"},
         **_prices(folder),
     }

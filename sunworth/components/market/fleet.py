@@ -92,7 +92,10 @@ def _cell_fault(error: ErrorDetails) -> str:
 
 
 class Operation(Component):
-    """How the fleet departs from a plain merit order. Three defaults are fitted on 2018."""
+    """How the fleet departs from a plain merit order. Three defaults are fitted on 2018.
+
+    A system with `commitment` takes only `hydro_flexibility` from here.
+    """
 
     availability: dict[Fuel, Share] = Field(default_factory=dict)
     """By fuel, the yearly mean share of capacity that can run."""
@@ -117,7 +120,7 @@ class Tranches:
     """The fleet in blocks of like efficiency. Each frame has a column per block."""
 
     table: pd.DataFrame
-    """By block: `fuel`, `capacity_mw`, `efficiency` and `chp_share`."""
+    """By block: `fuel`, `capacity_mw` and `efficiency`."""
     available_pu: pd.DataFrame
     minimum_pu: pd.DataFrame
     cost_eur_per_mwh: pd.DataFrame
@@ -125,8 +128,13 @@ class Tranches:
     bid_eur_per_mwh: pd.DataFrame
 
 
-def in_tranches(plants: tuple[Plant, ...]) -> pd.DataFrame:
-    """Each fuel's plants, best first, in blocks of about equal capacity."""
+def season(axis: TimeAxis) -> Floats:
+    """From 1 on the coldest day of the year to -1 half a year later."""
+    return np.cos(2 * np.pi * (axis.local.day_of_year.to_numpy() - _COLDEST_DAY) / 365.25)
+
+
+def in_tranches(plants: tuple[Plant, ...], counts: dict[Fuel, int] | None = None) -> pd.DataFrame:
+    """Each fuel's plants, best first, in blocks of about equal capacity. `counts` are by fuel."""
     table = pd.DataFrame([dict(plant) for plant in plants], columns=list(Plant.model_fields))
     table = table[table["capacity_mw"] > 0].sort_values(
         "efficiency", ascending=False, kind="stable"
@@ -134,10 +142,10 @@ def in_tranches(plants: tuple[Plant, ...]) -> pd.DataFrame:
     blocks = {}
     for fuel, traits in FUELS.items():
         own = table[table["fuel"] == fuel]
-        mw = own["capacity_mw"]
-        block = ((mw.cumsum() - mw / 2) / mw.sum() * traits.tranches).astype(int)
+        mw, count = own["capacity_mw"], (counts or {}).get(fuel, traits.tranches)
+        block = ((mw.cumsum() - mw / 2) / mw.sum() * count).astype(int)
         # A short list is the user's own choice of blocks.
-        groups = own.groupby(block if len(own) > traits.tranches else own.index, sort=False)
+        groups = own.groupby(block if len(own) > count else own.index, sort=False)
         for number, (_, group) in enumerate(groups, 1):
             total_mw = group["capacity_mw"].sum()
             fuel_mw = (group["capacity_mw"] / group["efficiency"]).sum()
@@ -156,7 +164,7 @@ def operate(
     axis: TimeAxis,
 ) -> Tranches:
     """Give the blocks of `in_tranches` their limits, costs and bids in every step."""
-    winter = np.cos(2 * np.pi * (axis.local.day_of_year.to_numpy() - _COLDEST_DAY) / 365.25)
+    winter = season(axis)
     available, minimum, cost = {}, {}, {}
     for name, fuel, _, efficiency, chp_share in table.itertuples():
         traits = FUELS[fuel]

@@ -34,11 +34,19 @@ def regions_of(case: SystemScenario) -> dict[str, Region]:
     return case.regions or dict.fromkeys(market.regions().index, Region())
 
 
+def home_regions(case: SystemScenario) -> list[str]:
+    """Those that take added PV unless it is placed by name: in a German system, no Austrian one."""
+    names = list(regions_of(case))
+    german = [name for name in names if name not in market.AUSTRIAN_REGIONS]
+    return german if case.is_german and german else names
+
+
 def default_shares(case: SystemScenario) -> dict[str, float]:
     """By area among bundled regions, and otherwise equal."""
-    names = list(regions_of(case))
+    names = home_regions(case)
     if set(names) <= set(market.regions().index):
-        notes.assume("What is added is spread over the regions by their area.")
+        which = "German regions" if names != list(regions_of(case)) else "regions"
+        notes.assume(f"What is added is spread over the {which} by their area.")
         area = market.regions()["area_1000_km2"][names]
         return (area / area.sum()).to_dict()
     notes.assume("What is added is spread equally over the regions.")
@@ -51,6 +59,11 @@ def irradiance_key(case: SystemScenario, axis: TimeAxis) -> tuple:
 
 
 def places(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> dict[str, Place]:
+    if case.is_german and regions_of(case).keys() & market.AUSTRIAN_REGIONS:
+        notes.assume(
+            "Austrian regions sell at the German price, and PV placed there counts as German. "
+            "Their own prices differ: see docs/market.md."
+        )
     return inputs.memo(
         ("places", irradiance_key(case, axis)),
         lambda: {name: _place(case, name, axis, inputs) for name in regions_of(case)},

@@ -1,19 +1,29 @@
 """From a scenario to a power system on its time axis."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from sunworth import notes
-from sunworth.components.market.fleet import FUELS, Fuel, PlantTable, Tranches, in_tranches, operate
-from sunworth.components.market.monthly import monthly_on
+from sunworth.components.market import fit_to_base
+from sunworth.components.market.commitment import Clusters, Scarcity
+from sunworth.components.market.fleet import FUELS, Tranches
+from sunworth.components.market.neighbours import PLANT_EFFICIENCY, NeighbourZone
+from sunworth.components.market.renewable_bids import PV, RenewableBlocks, in_blocks
 from sunworth.components.market.scenario import SystemScenario
-from sunworth.components.market.system import HydroStorage, Renewable, Summed, System, Trade
+from sunworth.components.market.system import (
+    HydroStorage,
+    Renewable,
+    Summed,
+    System,
+    Trade,
+    bundled,
+)
+from sunworth.components.market.thermal import fleet_of, fuel_prices
 from sunworth.components.rules import keyed
-from sunworth.data import annual, market
+from sunworth.data import annual
 from sunworth.data.align import common_axis
 from sunworth.data.inputs import Inputs
 from sunworth.data.reading import Quantity, Reading
@@ -21,6 +31,8 @@ from sunworth.data.timeaxis import HOUR, Floats, TimeAxis
 from sunworth.errors import InputError, suggestion
 
 _STORAGE_COLUMNS = ["power_mw", "charge_mw", "usable_mwh"]
+# The merit order gets the value of PV right at the 7 % of 2018, but not at the 12 % of 2023.
+_MERIT_ORDER_PV_SHARE = 0.1
 _EFFICIENCIES = ["charge_efficiency", "discharge_efficiency"]
 
 
@@ -32,33 +44,45 @@ class PowerSystem:
     demand_mw: Floats
     renewable_mw: pd.DataFrame
     """Available output, a column per renewable."""
-    renewable_capacity_mw: pd.Series
+    renewable_blocks: RenewableBlocks
     tranches: Tranches
     storage: pd.DataFrame
     """By name: `power_mw`, `charge_mw`, `usable_mwh`, and the two efficiencies."""
     inflow_mw: pd.DataFrame
     """Into each store, before its discharge losses."""
     trade: Trade
+    clusters: Clusters | None = None
+    scarcity: Scarcity | None = None
+    neighbours: NeighbourZone | None = None
 
+    @property
+    def is_merit_order(self) -> bool:
+        """Whether it lacks all the parts that can take the price below zero."""
+        bids = self.renewable_blocks.table["bid_eur_per_mwh"]
+        return self.clusters is None and self.neighbours is None and not bids.any()
 
-@cache
-def _bundled() -> System:
-    return System.model_validate(market.system_2018(), context={"folder": market.FOLDER})
+    def warn_of_merit_order(self, added_pv_mw: Floats) -> None:
+        pv_mw = np.sum(self.renewable_mw.get(PV, 0)) + added_pv_mw.sum()
+        if self.is_merit_order and pv_mw > _MERIT_ORDER_PV_SHARE * self.demand_mw.sum():
+            notes.warn(
+                f"PV supplies over {100 * _MERIT_ORDER_PV_SHARE:g} % of demand, where the merit "
+                "order can overstate its value by far: it has no negative prices, and no PV abroad. "
+                "Set `system: de_2025`, or add `based_on: de_2025` to your own system."
+            )
 
 
 def described(case: SystemScenario) -> System:
-    return _bundled() if case.system == 2018 else case.system
+    return bundled(2018) if case.system == 2018 else case.system
 
 
 def time_axis(case: SystemScenario, inputs: Inputs) -> TimeAxis:
     """The period that demand and all renewables cover."""
     system = described(case)
-    readings = _readings(system.demand, "load", "system.demand", case, inputs)
-    for name, renewable in system.renewables.items():
-        if renewable.series:
-            key = f"system.renewables.{name}.series"
-            readings += _readings(renewable.series, "pv", key, case, inputs)
-    axis = common_axis(readings, case.step_length or HOUR, case.timezone)
+    readings = _readings(system, case, inputs)
+    if system.based_on:
+        fit_to_base.check_period(system, bundled(system.based_on), readings)
+    every = [reading for parts in readings.values() for reading in parts]
+    axis = common_axis(every, case.step_length or HOUR, case.timezone)
     if not axis.is_year:
         notes.warn(f"The system covers {axis}. Totals are for that period, not for a year.")
     return axis
@@ -76,6 +100,15 @@ def power_system(case: SystemScenario, inputs: Inputs) -> PowerSystem:
     capacity_mw = pd.Series({name: mw.mean() for name, (_, mw) in renewables.items()}, dtype=float)
     output_mw = pd.DataFrame({name: pu * mw for name, (pu, mw) in renewables.items()}, axis.naive)
     storage, inflow_mw = _storage(case, axis, profiles)
+    installed_mw = pd.DataFrame({name: mw for name, (_, mw) in renewables.items()}, axis.naive)
+    own_demand_mw = _demand_mw(case, axis, inputs)
+    if system.based_on:
+        base = bundled(system.based_on)
+        fit_to_base.check_sizes(
+            system, own_demand_mw, output_mw, _readings(base, case, inputs), axis
+        )
+        fit_to_base.check_year(case, system, base, axis)
+    unchanged = own_demand_mw, output_mw.copy(), _supported_mw(system, output_mw, installed_mw)
     known = [*FUELS, *renewables, *_hydro(system)]
     for name, gw in case.capacity_gw.items():
         key = f"capacity_gw.{name}"
@@ -85,12 +118,35 @@ def power_system(case: SystemScenario, inputs: Inputs) -> PowerSystem:
             if system.renewables[name].capacity_mw is None:
                 raise InputError(f"cannot be scaled: {name} has no capacity_mw.", key)
             capacity_mw[name], output_mw[name] = 1e3 * gw, 1e3 * gw * profiles[name]
-    tranches = _tranches(case, axis, inputs)
+            installed_mw[name] = 1e3 * gw
+    tranches, clusters = fleet_of(case, system, axis, inputs)
     if tranches.table.empty and (case.trade.import_gw or case.trade.export_gw):
         raise InputError("is priced by the thermal fleet, and there is none. Remove it.", "trade")
-    demand_mw = _demand_mw(case, axis, inputs)
+    demand_mw = _scaled(own_demand_mw, case.demand_twh, axis)
+    supported_mw = _supported_mw(system, output_mw, installed_mw)
+    neighbours = None
+    if keys := system.neighbours:
+        followed = (demand_mw, output_mw, supported_mw) if keys.build_alongside else unchanged
+        prices = fuel_prices(case, system, PLANT_EFFICIENCY, axis, inputs, "the neighbours have")
+        pv_pu = np.asarray(profiles.get(PV, 0 * demand_mw))
+        neighbours = NeighbourZone(
+            keys, axis.step_hours, keys.plant_cost(*prices), *followed, pv_pu
+        )
+        neighbours.check()
+        if case.demand_twh or case.capacity_gw.keys() & renewables.keys():
+            neighbours.note_growth()
     return PowerSystem(
-        axis, demand_mw, output_mw, capacity_mw, tranches, storage, inflow_mw, case.trade
+        axis=axis,
+        demand_mw=demand_mw,
+        renewable_mw=output_mw,
+        renewable_blocks=in_blocks(system.renewable_bids, output_mw, supported_mw, capacity_mw),
+        tranches=tranches,
+        storage=storage,
+        inflow_mw=inflow_mw,
+        trade=case.trade,
+        clusters=clusters,
+        scarcity=system.scarcity,
+        neighbours=neighbours,
     )
 
 
@@ -130,10 +186,38 @@ def observed_price(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floa
     return series.on(axis, inputs, "price", "system.observed_price") if series else None
 
 
-def _readings(
-    summed: Summed, quantity: Quantity, key: str, case: SystemScenario, inputs: Inputs
-) -> list[Reading]:
-    return [s.read(inputs, quantity, place, case.timezone) for place, s in keyed(summed, key)]
+def _readings(system: System, case: SystemScenario, inputs: Inputs) -> dict[str, list[Reading]]:
+    """By key below `system`, the series of demand and of each renewable that has any."""
+
+    def read(summed: Summed, quantity: Quantity, key: str) -> list[Reading]:
+        return [s.read(inputs, quantity, place, case.timezone) for place, s in keyed(summed, key)]
+
+    readings = {"demand": read(system.demand, "load", "system.demand")}
+    for name, renewable in system.renewables.items():
+        if renewable.series:
+            key = f"renewables.{name}"
+            readings[key] = read(renewable.series, "pv", f"system.{key}.series")
+    return readings
+
+
+def _supported_mw(
+    system: System, output_mw: pd.DataFrame, installed_mw: pd.DataFrame
+) -> pd.DataFrame:
+    """The output of the capacity that bids below zero."""
+    supported_mw = output_mw.copy()
+    limits_gw = system.renewable_bids.supported_gw if system.renewable_bids else {}
+    inherited = bundled(system.based_on).renewables if system.based_on else {}
+    for name, gw in limits_gw.items():
+        if name not in output_mw and name not in inherited:
+            key = f"system.renewable_bids.supported_gw.{name}"
+            raise InputError(f"is no renewable of the system. {suggestion(name, output_mw)}", key)
+        if name in output_mw and installed_mw[name].max() > 1e3 * gw:
+            notes.assume(
+                f"Of {name}, {gw:g} GW are paid at negative prices and bid below zero. "
+                "The rest bids zero."
+            )
+            supported_mw[name] *= (1e3 * gw / installed_mw[name]).clip(upper=1)
+    return supported_mw
 
 
 def _demand_mw(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
@@ -143,48 +227,17 @@ def _demand_mw(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
         stamp = axis.local[demand_mw.argmin()]
         found = f"is {demand_mw.min():,.0f} MW at {stamp:%Y-%m-%d %H:%M}"
         raise InputError(f"{found}. Demand must be positive; check the signs.", "system.demand")
-    if case.demand_twh is None:
+    return demand_mw
+
+
+def _scaled(demand_mw: Floats, twh: float | None, axis: TimeAxis) -> Floats:
+    if twh is None:
         return demand_mw
-    return demand_mw * (
-        case.demand_twh * 1e6 * annual.years(axis) / (demand_mw.mean() * axis.hours)
-    )
-
-
-def _tranches(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Tranches:
-    system = described(case)
-    plants = cast(PlantTable, _bundled().plants) if system.plants == 2018 else system.plants
-    table = inputs.memo(
-        ("tranches", plants),
-        lambda: in_tranches(
-            plants.read(inputs, "system.plants") if isinstance(plants, PlantTable) else plants
-        ),
-    ).copy()
-    for fuel in FUELS.keys() & case.capacity_gw.keys():
-        own, wanted_mw = table["fuel"] == fuel, 1e3 * case.capacity_gw[fuel]
-        if wanted_mw and not own.any():
-            mend = "Add one to system.plants."
-            raise InputError(
-                f"the fleet has no {fuel} plant to scale. {mend}", f"capacity_gw.{fuel}"
-            )
-        table.loc[own, "capacity_mw"] *= wanted_mw / (table.loc[own, "capacity_mw"].sum() or 1)
-    table = table[table["capacity_mw"] > 0]
-
-    fuel_prices: dict[Fuel, Floats] = {}
-    for fuel in table["fuel"].unique():
-        price = (system.fuel_eur_per_mwh | case.fuel_eur_per_mwh).get(fuel)
-        key = f"{'' if fuel in case.fuel_eur_per_mwh else 'system.'}fuel_eur_per_mwh.{fuel}"
-        if price is None:
-            raise InputError(f"is missing, and the fleet has {fuel} plants. Add it.", key)
-        fuel_prices[fuel] = monthly_on(price, axis, inputs, key)
-    if case.co2_eur_per_t is None:
-        co2_price = monthly_on(system.co2_eur_per_t, axis, inputs, "system.co2_eur_per_t")
-    else:
-        co2_price = monthly_on(case.co2_eur_per_t, axis, inputs, "co2_eur_per_t")
-    return operate(table, case.operation, fuel_prices, co2_price, axis)
+    return demand_mw * (twh * 1e6 * annual.years(axis) / (demand_mw.mean() * axis.hours))
 
 
 def _hydro(system: System) -> dict[str, HydroStorage]:
-    return cast(dict, _bundled().storage) if system.storage == 2018 else system.storage
+    return cast(dict, bundled(2018).storage) if system.storage == 2018 else system.storage
 
 
 def _storage(

@@ -43,11 +43,8 @@ class RegionLimits:
         return cls(total_mw, total_mw * values / values.sum())
 
     @classmethod
-    def by_caps(
-        cls, total_mw: float, caps_gw: Mapping[str, float] | float, names: Sequence[str]
-    ) -> Self:
-        caps = caps_gw if isinstance(caps_gw, Mapping) else dict.fromkeys(names, caps_gw)
-        limit_mw = 1e3 * _by_region(caps, names, "region_caps_gw")
+    def by_caps(cls, total_mw: float, caps_gw: Mapping[str, float], names: Sequence[str]) -> Self:
+        limit_mw = 1e3 * _by_region(caps_gw, names, "region_caps_gw")
         if limit_mw.sum() < total_mw * (1 - 1e-12):
             raise InputError(
                 f"the caps hold {limit_mw.sum() / 1e3:g} GW, but added_pv_gw is "

@@ -1,8 +1,8 @@
 """The keys of the studies that dispatch a power system."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from sunworth.components.base import NonNegative, Positive
 from sunworth.components.market.fleet import Fuel, Operation
@@ -17,7 +17,7 @@ class SystemScenario(Scenario):
     """Keys of the studies that dispatch a power system."""
 
     system: Literal[2018] | System = 2018
-    """The bundled year of Germany and Austria, or your own."""
+    """`de_2025` for Germany today, `2018` for the merit order of it and Austria, or your own."""
     demand_twh: Positive | None = None
     """Scales demand to this much in a year."""
     capacity_gw: dict[str, NonNegative] = Field(default_factory=dict)
@@ -34,6 +34,29 @@ class SystemScenario(Scenario):
     """Availability, minimum output and bids."""
     regions: Annotated[dict[str, Region], Field(min_length=1)] | None = None
     """By name, the places for added PV. Left out, the 23 bundled regions."""
+
+    @model_validator(mode="after")
+    def _keys_in_use(self) -> Self:
+        """Keys of the merit order would do nothing beside the parts that replace them."""
+        if not isinstance(self.system, System):
+            return self
+        if self.system.neighbours and self.trade != Trade():
+            mend = "Set system.neighbours.import_gw and export_gw instead."
+            raise InputError(f"has no use, since the system has neighbours. {mend}", "trade")
+        usual = Operation(hydro_flexibility=self.operation.hydro_flexibility)
+        for name, value in self.operation if self.system.commitment else ():
+            if value != getattr(usual, name):
+                raise InputError(
+                    "belongs to the merit order, and the system has unit commitment. Set the keys "
+                    "of system.commitment and system.scarcity instead.",
+                    f"operation.{name}",
+                )
+        return self
+
+    @property
+    def is_german(self) -> bool:
+        """Whether the system is built on one of Germany alone."""
+        return isinstance(self.system, System) and self.system.based_on is not None
 
     @property
     def changes_system(self) -> bool:

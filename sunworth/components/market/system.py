@@ -1,16 +1,24 @@
 """A power system in one price zone: its demand, plants, storage and prices for one period."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from sunworth.components.base import Component, Efficiency, NonNegative, Positive, Share
+from sunworth.components.market.based_on import laid_on, own_keys
+from sunworth.components.market.commitment import Commitment, Scarcity
 from sunworth.components.market.fleet import FUELS, Fuel, Plant, PlantTable
 from sunworth.components.market.monthly import Monthly
+from sunworth.components.market.neighbours import Neighbours
+from sunworth.components.market.renewable_bids import RenewableBids
 from sunworth.components.series import Series
+from sunworth.data import market
 from sunworth.errors import InputError
 
 Summed = Series | Annotated[tuple[Series, ...], Field(min_length=1)]
+Base = Literal["de_2025"]
 
 _RESERVED = (*FUELS, "added_pv", "battery", "shedding", "demand", "storage", "import", "export")
 
@@ -81,8 +89,13 @@ class Trade(Component):
 
 
 class System(Component):
-    """Your own market year. Its period is the one that all its series cover."""
+    """A market year. Its period is the one that all its series cover.
 
+    With `based_on`, no other key is required. Without the last four keys, it is a merit order.
+    """
+
+    based_on: Base | None = None
+    """The bundled system whose keys these replace. Entries go by name, and `null` removes one."""
     demand: Summed
     """Load, plus any net export that does not answer to prices. Several series add up."""
     renewables: dict[str, Renewable] = Field(default_factory=dict)
@@ -97,6 +110,46 @@ class System(Component):
     """The price of an allowance: one, twelve, or a table's column."""
     observed_price: Series | None = None
     """Day-ahead prices to compare with. They never enter the dispatch."""
+    commitment: Commitment | None = None
+    """Minimum load and start costs, in place of the bids of `operation`."""
+    scarcity: Scarcity | None = None
+    """Mark-ups of the peakers, and demand response. Needs `commitment`."""
+    neighbours: Neighbours | None = None
+    """Trade with zones that share our weather, in place of `trade`."""
+    renewable_bids: RenewableBids | None = None
+    """Bids below zero. Left out, all renewables bid zero."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inherit(cls, value: Any) -> Any:
+        bases = get_args(Base)
+        if isinstance(value, str):
+            if value not in bases:
+                raise InputError(
+                    f"{value} is not a bundled system. Choose from: 2018 (without quotes), "
+                    f"{', '.join(bases)}. For another year, give its series beside based_on."
+                )
+            value = {"based_on": value}
+        name = value.get("based_on") if isinstance(value, Mapping) else None
+        if name is None:
+            return value
+        if name not in bases:
+            raise InputError(
+                f"{name} is not a system to build on. Choose from: {', '.join(bases)}. "
+                "For another year, keep that name and give the year's series.",
+                "based_on",
+            )
+        return laid_on(bundled(name).model_dump(), value)
+
+    @model_serializer(mode="wrap")
+    def _own_keys(self, dump: SerializerFunctionWrapHandler) -> Any:
+        return own_keys(bundled(self.based_on), self, dump(self)) if self.based_on else dump(self)
+
+    @model_validator(mode="after")
+    def _scarcity_has_peakers(self) -> Self:
+        if self.scarcity and not self.commitment:
+            raise InputError("needs commitment. Add that, or set this to null.", "scarcity")
+        return self
 
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:
@@ -104,7 +157,24 @@ class System(Component):
         storage = self.storage if isinstance(self.storage, dict) else {}
         for group, names in (("renewables", self.renewables), ("storage", storage)):
             for name in names:
-                if name in taken or name.rpartition("_")[0] in (*FUELS, "import", "export"):
+                is_block = name.rpartition("_")[0] in (*FUELS, "import", "export")
+                if name in taken or is_block or self._names_a_block(name):
                     raise InputError("this name is taken. Choose another.", f"{group}.{name}")
                 taken.add(name)
         return self
+
+    def _names_a_block(self, name: str) -> bool:
+        stem, _, end = name.rpartition("_")
+        if (
+            self.renewable_bids
+            and stem in self.renewables
+            and end in ("1", "2", "3", "unsupported")
+        ):
+            return True
+        parts = ("_must_run", "_peaker_", "demand_response")
+        return self.commitment is not None and any(part in name for part in parts)
+
+
+@cache
+def bundled(name: int | str) -> System:
+    return System.model_validate(market.system(name), context={"folder": market.FOLDER})

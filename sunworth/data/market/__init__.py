@@ -1,4 +1,4 @@
-"""The bundled market year, the 23 regions, and the borders for maps."""
+"""The bundled systems, the 23 regions, and the borders for maps."""
 
 import json
 from functools import cache
@@ -9,11 +9,12 @@ import pandas as pd
 from ruamel.yaml import YAML
 
 FOLDER = Path(__file__).parent
+AUSTRIAN_REGIONS = ("vienna", "upper_austria", "salzburg", "tyrol", "styria", "carinthia")
 
 
-def system_2018() -> dict[str, Any]:
-    """The year as a user would describe their own, with paths relative to `FOLDER`."""
-    return YAML(typ="safe").load(FOLDER / "system_2018.yaml")
+def system(name: int | str) -> dict[str, Any]:
+    """A system as a user would describe their own, with paths relative to `FOLDER`."""
+    return YAML(typ="safe").load(FOLDER / f"system_{name}.yaml")
 
 
 @cache

@@ -3,7 +3,8 @@
 from sunworth.reports.columns import Column
 
 MARKET_COLUMNS = {
-    "system_cost_eur": Column("System cost", "EUR", ",.0f", headline=True),
+    "system_cost_eur": Column("System cost at bids", "EUR", ",.0f"),
+    "operating_cost_eur": Column("Operating cost", "EUR", ",.0f", headline=True),
     "fuel_cost_eur": Column("Fuel, CO2 and running cost", "EUR", ",.0f"),
     "mean_price_eur_per_mwh": Column("Mean price", "EUR/MWh", ".2f", headline=True),
     "market_value_eur_per_mwh": Column("Market value", "EUR/MWh", ".2f"),
@@ -11,6 +12,10 @@ MARKET_COLUMNS = {
     "curtailed_twh": Column("Curtailed", "TWh", ".2f", headline=True),
     "surplus_hours": Column("Surplus", "h", ",.0f"),
     "zero_price_hours": Column("Price at zero", "h", ",.0f"),
+    "negative_price_hours": Column("Price below zero", "h", ",.0f", headline=True),
+    "pv_share_at_negative_prices": Column("PV output at negative prices", "1", ".1%"),
+    "daily_spread_eur_per_mwh": Column("Daily price spread", "EUR/MWh", ".1f"),
+    "net_import_twh": Column("Net import", "TWh", ".1f"),
     "co2_mt": Column("CO2", "Mt", ".1f", headline=True),
     "peak_residual_load_gw": Column("Peak residual load", "GW", ".1f"),
     "shed_twh": Column("Load shed", "TWh", ".3f"),

@@ -8,6 +8,7 @@ from sunworth.components.market.orientation import Layout, Plane, Yields
 from sunworth.components.market.places import (
     Place,
     default_shares,
+    home_regions,
     irradiance_key,
     places,
     regions_of,
@@ -32,7 +33,10 @@ class OrientationProblem:
     observed_eur_per_mwh: Floats | None
 
     @property
-    def max_yield_mw(self) -> Floats:
+    def start_mw(self) -> Floats:
+        """The policy's own MW, or else those of the best yield."""
+        if self.fixed_mw is not None:
+            return self.fixed_mw
         return self.candidates.most_earning(self.candidates.yields.full_load_hours)
 
 
@@ -56,9 +60,17 @@ def problem_of(case: MarketScenario, inputs: Inputs) -> OrientationProblem:
         allowed = replace(candidates, layouts=yields.shares([own])) if own else candidates
         fixed_mw = allowed.most_earning(yields.full_load_hours)
     observed = observed_price(case, system.axis, inputs)
-    return OrientationProblem(
+    problem = OrientationProblem(
         system, places(case, system.axis, inputs), candidates, fixed_mw, observed
     )
+    system.warn_of_merit_order(yields.total_output(problem.start_mw))
+    if fixed_mw is None and case.added_pv_gw and not system.is_merit_order:
+        raise InputError(
+            "system_optimal needs a merit order, whose prices never fall below zero. "
+            "Choose max_yield, east_west or your own mix.",
+            "orientation",
+        )
+    return problem
 
 
 def _allotment(case: MarketScenario) -> RegionLimits:
@@ -66,8 +78,11 @@ def _allotment(case: MarketScenario) -> RegionLimits:
     if case.report_region not in (None, *names):
         mend = suggestion(str(case.report_region), names)
         raise InputError(f"unknown region. {mend}", "report_region")
-    if case.region_caps_gw is not None:
-        return RegionLimits.by_caps(total_mw, case.region_caps_gw, names)
+    if (caps_gw := case.region_caps_gw) is not None:
+        by_name = (
+            caps_gw if isinstance(caps_gw, dict) else dict.fromkeys(home_regions(case), caps_gw)
+        )
+        return RegionLimits.by_caps(total_mw, by_name, names)
     shares = default_shares(case) if case.region_shares is None else case.region_shares
     return RegionLimits.by_shares(total_mw, shares, names)
 

@@ -16,7 +16,7 @@ Policy = Literal["max_yield", "system_optimal", "east_west"]
 
 
 class MarketScenario(SystemScenario):
-    """Merit-order dispatch of a price zone, which chooses the orientation of added PV."""
+    """Dispatch of a price zone, which chooses the orientation of added PV."""
 
     study: Literal["market"] = "market"
     """The question asked, which decides the other keys."""
@@ -25,7 +25,7 @@ class MarketScenario(SystemScenario):
     orientation: Policy | tuple[MixPart, ...] = "max_yield"
     """How added PV faces: a policy, or your own mix."""
     region_shares: dict[str, Share] | None = None
-    """Each region's share of the added PV. Left out: by area, or equal among your own regions."""
+    """Each region's share of the added PV. Left out: by area (of Germany, on `de_2025`), or equal."""
     region_caps_gw: NonNegative | dict[str, NonNegative] | None = None
     """In place of shares, the most that each region takes. A region left out takes none."""
     tilts: Annotated[tuple[Tilt, ...], Field(min_length=1)] = tuple(range(10, 71, 5))

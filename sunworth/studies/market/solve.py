@@ -8,6 +8,7 @@ import numpy as np
 from sunworth.analysis import zone
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
+from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.market_start import start_from_merit_order
 from sunworth.dispatch.warm import WarmProgramme
 from sunworth.errors import InputError
@@ -37,8 +38,14 @@ def solve(case: MarketScenario, inputs: Inputs, many: bool) -> Outcome:
 
 def _solved(problem: OrientationProblem) -> tuple["pypsa.Network", Decision]:
     """A fixed policy is carried on to the optimum too, to tell what it costs against it."""
-    start_mw = problem.max_yield_mw if problem.fixed_mw is None else problem.fixed_mw
+    start_mw = problem.start_mw
     network = _network(problem, start_mw)
+    if not problem.system.is_merit_order:
+        # The search for the optimum takes curtailment to be free, which negative prices undo.
+        optimize(network)
+        network.generators_t.p = zone.shared_output_mw(network, problem.system)
+        _remember(network, start_mw)
+        return network, Decision(start_mw, 0.0, np.nan if start_mw.any() else 0.0)
     programme = WarmProgramme(network)
     start_from_merit_order(programme, problem.system.demand_mw)
     programme.solve()

@@ -74,7 +74,7 @@ def outcome(
 
     summary = dispatch.summary(pv_mw - curtailed_mw, pv_mw)
     summary["curtailed_twh"] += curtailed_mw.sum() * hours / 1e6
-    summary["system_saving_eur"] = settled.before_cost_eur - dispatch.cost_eur
+    summary["system_saving_eur"] = settled.before_cost_eur - dispatch.costs.at_bids_eur
     summary["peak_feed_in_gw"] = export_mw.max() / 1e3
     summary |= _means(table, homes.counts)
 

@@ -83,6 +83,12 @@ class Population:
 
 def population_of(case: ProsumerMarketScenario, inputs: Inputs) -> Population:
     system = power_system(case, inputs)
+    if not system.is_merit_order:
+        raise InputError(
+            "has prices below zero, and this study needs a merit order. Use 2018, or a system "
+            "without based_on.",
+            "system",
+        )
     axis = system.axis
     # Memoised by what the homes depend on, so that policies share their series.
     key = "prosumers", irradiance_key(case, axis), tuple(case.households.items())
