@@ -67,6 +67,8 @@ def growth(renewable: dict) -> Floats:
 
 def hourly() -> pd.DataFrame:
     bundled = pd.read_csv(market.FOLDER / "hourly_2018.csv.gz")
+    # ENTSO-E's "other" jumps by several GW for days on end, which is its reporting.
+    bundled["other_mw"] = bundled["other_mw"].rolling(28 * 24, center=True, min_periods=1).median()
     table = pd.DataFrame({"demand_mw": demand_mw(bundled)}, CALENDAR.utc)
     then, now = (market.system(name)["renewables"] for name in (2018, "de_2025"))
     for name, twh in ENERGY_TWH.items():

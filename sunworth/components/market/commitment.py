@@ -60,7 +60,7 @@ class Scarcity(Component):
     """Prices that rise faster than costs as the last plants are called."""
 
     markup: NonNegative = 1.4
-    """The last peaker bids this multiple of its cost on top; earlier ones, by a parabola. Fitted."""
+    """Peakers bid above cost, along a parabola, up to this multiple of it on top. Fitted."""
     demand_response_gw: NonNegative = 6
     """Demand that gives way before load is shed, in equal blocks."""
     demand_response_eur_per_mwh: Annotated[tuple[NonNegative, ...], Field(min_length=1)] = (

@@ -45,13 +45,13 @@ class Neighbours(Component):
     river_weight: NonNegative = 3.7
     """Of the renewable `run_of_river`, which stands for the water of the Alps. Fitted."""
     peak_weight: NonNegative = 1.1
-    """Their plants pay for starts too: a GW above the hours around it counts this much more. Fitted."""
+    """For their starts: load above that of the hours around it counts this much more. Fitted."""
     surplus_below_gw: Number = 3.6
     """The residual load at which their price reaches zero. Fitted."""
     price_step_gw: Positive = 15
     """The residual load from one point of their price curve to the next."""
     price_factors: Annotated[tuple[Positive, ...], Field(min_length=1)] = (0.61, 0.92, 1.15, 1.65)
-    """Their price at each further point, over their plants' cost. The last slope goes on. Fitted."""
+    """Their price at the next points, over their plants' cost. The last slope goes on. Fitted."""
     coal_share: Share = 0.25
     """Their plants' cost is that of hard coal at 42 % by this share, and else of gas at 55 %."""
     surplus_eur_per_mwh_per_gw: NonNegative = 4.8

@@ -66,8 +66,8 @@ class PowerSystem:
         if self.is_merit_order and pv_mw > _MERIT_ORDER_PV_SHARE * self.demand_mw.sum():
             notes.warn(
                 f"PV supplies over {100 * _MERIT_ORDER_PV_SHARE:g} % of demand, where the merit "
-                "order can overstate its value by far: it has no negative prices, and no PV abroad. "
-                "Set `system: de_2025`, or add `based_on: de_2025` to your own system."
+                "order can overstate its value by far: it has no negative prices, and no PV "
+                "abroad. Set `system: de_2025`, or add `based_on: de_2025` to your system."
             )
 
 

@@ -25,7 +25,10 @@ class MarketScenario(SystemScenario):
     orientation: Policy | tuple[MixPart, ...] = "max_yield"
     """How added PV faces: a policy, or your own mix."""
     region_shares: dict[str, Share] | None = None
-    """Each region's share of the added PV. Left out: by area (of Germany, on `de_2025`), or equal."""
+    """Each region's share of the added PV. Left out: by area, or equal among your own regions.
+
+    On `de_2025`, Austrian regions take PV only where this key or `region_caps_gw` names them.
+    """
     region_caps_gw: NonNegative | dict[str, NonNegative] | None = None
     """In place of shares, the most that each region takes. A region left out takes none."""
     tilts: Annotated[tuple[Tilt, ...], Field(min_length=1)] = tuple(range(10, 71, 5))
