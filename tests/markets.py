@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from sunworth.data import market
+
 PLAIN_MERIT_ORDER = {
     "availability": dict.fromkeys(["nuclear", "lignite", "hard_coal", "gas", "oil"], 1),
     "minimum_output": {"nuclear": 0, "lignite": 0},
@@ -49,3 +51,18 @@ def summer_days(days=4, seed=0, **keys):
         "added_pv_gw": 1.2,
         **keys,
     }
+
+
+# One region and one plane, for tests that do not look at added PV.
+ONE_PLANE = {"regions": {"hesse": {}}, "tilts": [30], "azimuths": [180]}
+
+
+def days_of_de_2025(start="2025-05-09", days=4, **keys):
+    """Some days of the bundled series, given as a user's own. The first holds a sunny weekend."""
+    table = pd.read_csv(market.FOLDER / "hourly_de_2025.csv.gz", index_col=0, parse_dates=True)
+    table = table[pd.Timestamp(start, tz="Europe/Berlin") :].iloc[: 24 * days]
+    renewables = {name[:-3]: {"series": table[name]} for name in table.columns.drop("demand_mw")}
+    for name, mw in {"pv": 109_000, "wind_onshore": 63_200, "wind_offshore": 9_200}.items():
+        renewables[name]["capacity_mw"] = mw
+    system = {"based_on": "de_2025", "demand": table["demand_mw"], "renewables": renewables}
+    return {"study": "market", "system": system, **ONE_PLANE, **keys}

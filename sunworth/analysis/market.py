@@ -11,7 +11,7 @@ from sunworth import notes
 from sunworth.analysis import prices, zone
 from sunworth.analysis.market_costs import Costs
 from sunworth.analysis.zone import ZERO_EUR_PER_MWH
-from sunworth.components.market.power_system import PowerSystem
+from sunworth.components.market.power_system import BATTERY, PowerSystem
 from sunworth.data.timeaxis import Floats
 from sunworth.networks.market import BUS, SHEDDING, TRADE
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 EXISTING_PV = "pv"
 _NOISE_MW = 1e-3
+_MOST_BURNING_SHARE = 0.1
 
 
 def ratio(part: float, whole: float) -> float:
@@ -29,6 +30,22 @@ def ratio(part: float, whole: float) -> float:
 def market_value(sold_mw: Floats, available_mw: Floats, price_eur_per_mwh: Floats) -> float:
     """Revenue over available energy, in EUR/MWh: curtailed energy earns nothing."""
     return ratio(float(sold_mw @ price_eur_per_mwh), available_mw.sum())
+
+
+def _warn_of_burning(network: "pypsa.Network") -> None:
+    """At negative prices a linear programme gains from a store's losses, and so may seek them."""
+    units, flows = network.storage_units, network.storage_units_t
+    if BATTERY not in flows.p_store or BATTERY not in flows.p_dispatch:
+        return
+    if units.loc[BATTERY, ["efficiency_store", "efficiency_dispatch"]].prod() == 1:
+        return
+    both_mw = np.minimum(flows.p_store[BATTERY], flows.p_dispatch[BATTERY])
+    if both_mw.sum() > _MOST_BURNING_SHARE * flows.p_dispatch[BATTERY].sum() + _NOISE_MW:
+        notes.warn(
+            "At negative prices the battery charges and discharges at once, to lose energy. That "
+            "understates curtailment and the depth of those prices. Set or lower "
+            "grid_battery.power_gw."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +67,7 @@ class MarketSolution:
     @classmethod
     def of(cls, network: "pypsa.Network", system: PowerSystem) -> Self:
         generators = network.generators
+        _warn_of_burning(network)
         output_mw = zone.shared_output_mw(network, system)
 
         def net_mw(static: pd.DataFrame, power: pd.DataFrame) -> Floats:

@@ -3,8 +3,9 @@
 Hartner, Ortner, Hiesl and Nicoara, "Maximaler Ertrag vs. Kostenminimum" (TU Wien), on their year
 2012 with demand scaled to 610 TWh. Their region borders and fleet table are not published; ours are
 the 23 bundled regions with derived irradiance, and the plant list of Open Power System Data.
-Neighbours trade up to 12 GW. The policy is `system_optimal`. Angles are tilt and azimuth.
-We minimise the plants' bids, where the paper minimises fuel and CO2 cost.
+The set-up is the paper's: a plain merit order at cost, with no trade and no minimum output. The
+policy is `system_optimal`. Angles are tilt and azimuth. The last row is of our own merit order,
+with its bids and 12 GW of trade.
 """
 
 import numpy as np
@@ -12,15 +13,26 @@ import pytest
 
 import sunworth as sw
 from sunworth.reports.market.orientation_plots import best_angles
+from tests.markets import ONE_PLANE
 from tests.validation.real_systems import year_2012
 
 pytestmark = pytest.mark.validation
+
+PAPER = {
+    "trade": {},
+    "operation": {
+        "bid_at_cost": True,
+        "minimum_output": {"nuclear": 0, "lignite": 0},
+        "heat_led_share": 0,
+        "hydro_flexibility": 1,
+    },
+}
 
 
 @pytest.fixture(scope="module")
 def year(real_data):
     keys = {"orientation": "system_optimal", "sweep": {"added_pv_gw": [0, 40, 70, 100]}}
-    return sw.run(year_2012(real_data) | keys).dataset
+    return sw.run(year_2012(real_data) | PAPER | keys).dataset
 
 
 def angles(best):
@@ -100,6 +112,20 @@ def test_the_chosen_angles_spread(year, figure):
     )
 
 
+def test_the_steepest_tilt(year, figure):
+    by_tilt_mw = year.capacity_mw.sel(added_pv_gw=100).sum(["region", "azimuth"])
+    steepest = by_tilt_mw.tilt[by_tilt_mw > 1].max().item()
+    figure(
+        "Steepest tilt chosen at +100 GW, degrees",
+        published=60,
+        ours=steepest,
+        accept="above 40",
+        met=steepest > 40,
+        miss=True,
+        why="STEEP",
+    )
+
+
 def test_surplus_and_peak(year, figure):
     hours = year.surplus_hours.sel(added_pv_gw=100).item()
     figure(
@@ -121,8 +147,8 @@ def test_surplus_and_peak(year, figure):
     )
 
 
-def test_prices_of_2012(year, figure):
-    case = year.sel(added_pv_gw=0)
+def test_prices_of_2012(real_data, figure):
+    case = sw.run(year_2012(real_data) | ONE_PLANE).dataset
     observed = case.observed_price_eur_per_mwh
     floored = np.corrcoef(case.price_eur_per_mwh, observed.clip(0))[0, 1]
     figure(

@@ -1,6 +1,6 @@
 """Day-ahead prices and derived irradiance.
 
-The market model with no PV added, against observed prices. Three bid parameters are fitted on 2018,
+The merit order with no PV added, against observed prices. Three bid parameters are fitted on 2018,
 so that year is in sample; 2023 is not, and uses the plant list of 2018 scaled to its coal capacity,
 German load, and 12 GW of trade. The form of the bids was chosen with all three years in view.
 Derived irradiance is held against PVGIS-SARAH3 at eight sites in 2023, at that year's observed

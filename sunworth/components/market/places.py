@@ -70,6 +70,12 @@ def places(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> dict[str, Pl
     )
 
 
+def is_near(latitude: float, longitude: float) -> bool:
+    """Whether the national feed-in says anything about the sun there."""
+    (south, north), (west, east) = _NEAR_LATITUDES, _NEAR_LONGITUDES
+    return south <= latitude <= north and west <= longitude <= east
+
+
 def _place(case: SystemScenario, name: str, axis: TimeAxis, inputs: Inputs) -> Place:
     region, key = regions_of(case)[name], f"regions.{name}"
     given = region.model_dump(exclude_none=True, exclude={"weather"})
@@ -95,8 +101,7 @@ def _place(case: SystemScenario, name: str, axis: TimeAxis, inputs: Inputs) -> P
     if "latitude" not in known or "longitude" not in known:
         raise InputError("needs latitude and longitude, weather, or a bundled region's name.", key)
     latitude, longitude = known["latitude"], known["longitude"]
-    (south, north), (west, east) = _NEAR_LATITUDES, _NEAR_LONGITUDES
-    if not (south <= latitude <= north and west <= longitude <= east):
+    if not is_near(latitude, longitude):
         raise InputError(
             "is too far from Germany and Austria to derive its irradiance. Add weather.", key
         )

@@ -30,6 +30,7 @@ from sunworth.data.reading import Quantity, Reading
 from sunworth.data.timeaxis import HOUR, Floats, TimeAxis
 from sunworth.errors import InputError, suggestion
 
+BATTERY = "battery"
 _STORAGE_COLUMNS = ["power_mw", "charge_mw", "usable_mwh"]
 # The merit order gets the value of PV right at the 7 % of 2018, but not at the 12 % of 2023.
 _MERIT_ORDER_PV_SHARE = 0.1
@@ -266,7 +267,7 @@ def _storage(
     if battery := case.grid_battery:
         power_mw = 1e3 * battery.rating_gw(axis.step_hours)
         sizes = power_mw, power_mw, 1e3 * battery.usable_gwh
-        rows["battery"] = *sizes, battery.charge_efficiency, battery.discharge_efficiency
+        rows[BATTERY] = *sizes, battery.charge_efficiency, battery.discharge_efficiency
     table = pd.DataFrame.from_dict(rows, "index", float, _STORAGE_COLUMNS + _EFFICIENCIES)
     table = table[table["power_mw"] > 0]
     return table, pd.DataFrame(inflow_mw, axis.naive).reindex(columns=table.index, fill_value=0.0)

@@ -30,7 +30,7 @@ HIGHS_UP_TO_STEPS = 40_000
 class Outcome:
     """One solved case. What is costly comes as a function, called only when it is wanted."""
 
-    engine: Literal["highs", "kernel"]
+    engine: Literal["highs", "kernel", "banded"]
     solve_seconds: float
     """Model building and solving; no reading, importing or compiling."""
     summary: Mapping[str, float | str]

@@ -1,6 +1,7 @@
 """Solving one case of the market study."""
 
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from sunworth.analysis import zone
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
-from sunworth.dispatch.highs import optimize
+from sunworth.dispatch import solver
 from sunworth.dispatch.market_start import start_from_merit_order
 from sunworth.dispatch.warm import WarmProgramme
 from sunworth.errors import InputError
@@ -32,20 +33,23 @@ def solve(case: MarketScenario, inputs: Inputs, many: bool) -> Outcome:
     # Entering imports PyPSA, which must not be timed.
     with quiet():
         start = time.perf_counter()
-        network, decision = _solved(problem)
-        return outcome(case, problem, network, decision, time.perf_counter() - start)
+        if problem.system.is_merit_order:
+            network, decision = _solved(problem)
+            return outcome(case, problem, network, decision, time.perf_counter() - start)
+        # The search for the optimum takes curtailment to be free, which negative prices undo.
+        network = _network(problem, problem.start_mw)
+        solved = solver.solve(network, engine="highs" if case.engine == "highs" else "auto")
+        network.generators_t.p = zone.shared_output_mw(network, problem.system)
+        _remember(network, problem.start_mw)
+        decision = Decision(problem.start_mw, 0.0, np.nan if case.added_pv_gw else 0.0)
+        found = outcome(case, problem, network, decision, time.perf_counter() - start)
+        return replace(found, engine=solved.engine)
 
 
 def _solved(problem: OrientationProblem) -> tuple["pypsa.Network", Decision]:
     """A fixed policy is carried on to the optimum too, to tell what it costs against it."""
     start_mw = problem.start_mw
     network = _network(problem, start_mw)
-    if not problem.system.is_merit_order:
-        # The search for the optimum takes curtailment to be free, which negative prices undo.
-        optimize(network)
-        network.generators_t.p = zone.shared_output_mw(network, problem.system)
-        _remember(network, start_mw)
-        return network, Decision(start_mw, 0.0, np.nan if start_mw.any() else 0.0)
     programme = WarmProgramme(network)
     start_from_merit_order(programme, problem.system.demand_mw)
     programme.solve()
@@ -67,7 +71,8 @@ def _solved(problem: OrientationProblem) -> tuple["pypsa.Network", Decision]:
 def build_network(case: MarketScenario, inputs: Inputs) -> "pypsa.Network":
     """Under `system_optimal`, the orientations are those that are best for the unchanged system."""
     problem = problem_of(case, inputs)
-    capacity_mw = _solved(problem)[1].capacity_mw if problem.fixed_mw is None else problem.fixed_mw
+    is_chosen = problem.fixed_mw is None and problem.system.is_merit_order
+    capacity_mw = _solved(problem)[1].capacity_mw if is_chosen else problem.start_mw
     network = _network(problem, capacity_mw)
     _remember(network, capacity_mw)
     return network

@@ -12,12 +12,12 @@ from sunworth import notes
 from sunworth.analysis.finance import PriceList
 from sunworth.components.finance import Finance
 from sunworth.components.load import TypicalLoad, load_kw
-from sunworth.components.market.places import Place, default_shares, irradiance_key, places
+from sunworth.components.market.places import default_shares, irradiance_key, places
 from sunworth.components.market.power_system import PowerSystem, observed_price, power_system
+from sunworth.components.market.weather import weather_of
 from sunworth.components.pv import PV
 from sunworth.components.tariff import Prices, country
 from sunworth.data.inputs import Inputs
-from sunworth.data.reference_years import nearest_reference_year
 from sunworth.data.standard_profiles import PROFILE_NAMES
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.data.weather import Weather
@@ -138,7 +138,7 @@ def _series(
             load = load_kw(kind.load, axis, inputs, country(case.timezone))
             for region, share in shares.items():
                 if region not in weathers:
-                    weathers[region] = _weather(region, where[region], axis)
+                    weathers[region] = weather_of(region, where[region], axis)
                 pv = kind.pv.per_kwp(axis, inputs, weathers[region]) if kind.pv else 0 * load
                 own = _staggered(kind, load, [*where].index(region), axis)
                 yield name, region, kind.count * share, weathers[region], own, pv
@@ -151,17 +151,6 @@ def _within(name: str) -> Iterator[None]:
     except InputError as error:
         faults = (f._replace(key=f"households.{name}.{f.key}".rstrip(".")) for f in error.faults)
         raise InputError.of(faults) from None
-
-
-def _weather(region: str, place: Place, axis: TimeAxis) -> Weather:
-    if place.weather:
-        return place.weather
-    notes.assume("With derived irradiance, modules feel the air of the nearest DWD reference year.")
-    # Which station that is matters too little for a note on each region.
-    with notes.collect():
-        air = nearest_reference_year(place.latitude, place.longitude).on(axis)
-    values = air.assign(ghi=place.ghi, dhi=place.dhi, late_s=0.0)
-    return Weather(region, place.latitude, place.longitude, values, axis.step)
 
 
 def _staggered(kind: HouseholdType, load: Floats, position: int, axis: TimeAxis) -> Floats:
