@@ -24,10 +24,8 @@ from benchmarks.harness import Row, timed
 from benchmarks.household import prepared
 from sunworth.components.report import Maps
 from sunworth.data.inputs import Inputs
-from sunworth.dispatch.operator import Operator
-from sunworth.planning.lifetime import Lifetime
+from sunworth.planning.household import Household
 from sunworth.planning.sensitivity import size_maps
-from sunworth.studies.household.prepare import Household
 
 COMPARED = ((3, 2), (5, 5), (5, 10), (10, 5), (10, 10))
 POWER_KW = 5
@@ -35,12 +33,13 @@ POWER_KW = 5
 
 def _map(household: Household) -> xr.Dataset:
     fresh = replace(household, inputs=Inputs())
-    return size_maps(Lifetime(Operator(fresh, "kernel")), 5, Maps())
+    return size_maps(fresh, {"pv": 5}, Maps(), shared_by=None)
 
 
 def _sam(household: Household, kwp: float, gross_kwh: float) -> tuple[float, Any]:
     """Processor time, and the model that holds the results."""
-    load_kw, pv_kw = household.series.load_kw, kwp * household.series.pv_kw_per_kwp
+    home = household.planned({"pv": kwp}).home
+    load_kw, pv_kw = home.load_kw, home.pv_kw
     model = Battwatts.new()
     model.Lifetime.assign({"analysis_period": 1, "system_use_lifetime_output": 0})
     model.Battery.assign(
@@ -71,7 +70,7 @@ def run() -> Iterator[Row]:
     for kwp, kwh in COMPARED:
         spent, model = _sam(household, kwp, kwh / window)
         sam_seconds.append(spent)
-        theirs = 1 - sum(model.Outputs.grid_to_load) / household.series.load_kw.sum()
+        theirs = 1 - sum(model.Outputs.grid_to_load) / household.premises.load_kw.sum()
         ours = (float(m["map_autarky"].sel(map_kwp=kwp, map_kwh=kwh)) for m in (lossless, lithium))
         yield Row(
             f"Autarky at {kwp} kWp and {kwh} kWh: lossless, lithium, SAM",

@@ -12,19 +12,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 import sunworth
 from benchmarks.harness import Row, peak_memory_gb, timed
 from sunworth.components.home import Home, Schedule
 from sunworth.data.inputs import Inputs
 from sunworth.dispatch.battery import optimal
+from sunworth.dispatch.flows import solved_sizes
 from sunworth.dispatch.highs import optimize
-from sunworth.dispatch.operator import Operator
+from sunworth.networks.household import build_network
 from sunworth.planning import sizing
+from sunworth.planning.household import Household
 from sunworth.planning.lifetime import Lifetime
 from sunworth.scenarios.source import Source
-from sunworth.studies.household.prepare import Household, prepare
+from sunworth.studies.household.prepare import prepare
 from sunworth.studies.household.schema import HouseholdScenario
 
 ONE_CASE: dict[str, Any] = {
@@ -43,8 +43,7 @@ def prepared(example: str, overrides: dict[str, Any]) -> Household:
 
 
 def _home(overrides: dict[str, Any]) -> Home:
-    household = prepared("tariffs", ONE_CASE | overrides)
-    return household.home(*household.largest, household.series.prices)
+    return prepared("tariffs", ONE_CASE | overrides).premises.home
 
 
 def _bill_eur(home: Home, schedule: Schedule) -> float:
@@ -102,18 +101,19 @@ def _sizing() -> Iterator[Row]:
     household = prepared("tariffs", ONE_CASE | SIZING)
 
     def lifetime() -> Lifetime:
-        return Lifetime(Operator(household, "kernel"))
+        return Lifetime(household)
 
     fast, found = timed(lambda: sizing.best_sizes(lifetime()), 3)
-    network = sizing.expansion_network(household, *household.largest)
+    network = build_network(sizing.expansion(household, {}))
     slow, _ = timed(partial(optimize, network))
-    expected = sizing.solved_sizes(household, network)
+    expected = solved_sizes(household.premises, network)
     yield _ratio("Sizing: search against the expansion problem", fast, slow, 200)
-    sizes = " against ".join(f"{kwp:.3f} kWp, {kwh:.3f} kWh" for kwp, kwh in (found, expected))
-    yield Row(
-        "Sizing: the sizes found", sizes, "within 0.01", np.allclose(found, expected, 0, 0.01)
+    sizes = " against ".join(
+        "{pv:.3f} kWp, {battery:.3f} kWh".format(**s) for s in (found, expected)
     )
-    lost = lifetime().npv_eur(*expected) - lifetime().npv_eur(*found)
+    is_near = all(abs(found[name] - expected[name]) <= 0.01 for name in found)
+    yield Row("Sizing: the sizes found", sizes, "within 0.01", is_near)
+    lost = lifetime().npv_eur(expected) - lifetime().npv_eur(found)
     yield Row("Sizing: NPV lost by the search", f"{lost:.0e} EUR", "≤ 0.01 EUR", lost <= 0.01)
 
 

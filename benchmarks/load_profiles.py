@@ -60,7 +60,7 @@ def compare(
 
 
 def run() -> Iterator[Row]:
-    import sunworth.networks.household_model  # noqa: F401  (importing is not timed)
+    import sunworth.networks.model  # noqa: F401  (importing is not timed)
 
     table_2 = {"pv.lcoe_eur_per_kwh": 0.20}
     yield from compare("PV size, 11 profiles", "load-profiles", table_2, "cost_eur", 200)

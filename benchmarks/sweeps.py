@@ -39,7 +39,7 @@ def _large_sweep() -> tuple[float, float, int]:
         whole, result = timed(lambda: sunworth.run("tariffs", overrides=overrides, out=out))
     household, kernel = prepared("tariffs", ONE_CASE), 0.0
     for kwp, kwh in product(_SIZES, _SIZES):
-        home = household.home(kwp, kwh, household.series.prices)
+        home = household.planned({"pv": kwp, "battery": kwh}).home
         start = time.process_time()
         optimal(home)
         kernel += time.process_time() - start

@@ -19,7 +19,15 @@ class Fault(NamedTuple):
 
 
 class InputError(ValueError):
-    """A scenario or a file is wrong. The message names the place and the mend."""
+    """A scenario or a file is wrong. The message names the place and the mend.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and how to mend it.
+    key : str, optional
+        The dotted scenario key that it is about.
+    """
 
     def __init__(self, message: str, key: str = "") -> None:
         super().__init__(message)

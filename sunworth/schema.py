@@ -4,6 +4,7 @@ Any part may be given as a dict instead, and the rarer parts only so.
 """
 
 from sunworth.components.battery import Battery
+from sunworth.components.documented import document
 from sunworth.components.finance import Finance
 from sunworth.components.grid import Grid
 from sunworth.components.load import MeasuredLoad, TypicalLoad
@@ -45,3 +46,6 @@ __all__ = [
     "Tariff",
     "TypicalLoad",
 ]
+
+for _name in __all__:
+    document(globals()[_name])

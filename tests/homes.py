@@ -1,6 +1,7 @@
 """Small households for tests, and an independent solution of them."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,18 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import sunworth
 from sunworth import notes
-from sunworth.components.home import Home, Storage
+from sunworth.components.asset import positive
+from sunworth.components.battery import Battery, BatteryAsset
+from sunworth.components.charges import Prices
+from sunworth.components.home import Home, Schedule, Storage
+from sunworth.components.premises import Premises
+from sunworth.components.pv_asset import PVAsset
+from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import TimeAxis
+from sunworth.dispatch.flows import network_flows
+from sunworth.scenarios.source import plain
+from sunworth.schema import HouseholdScenario
+from sunworth.studies.household.prepare import prepare
 
 START = pd.Timestamp("2024-06-03", tz="Europe/Berlin")
 
@@ -56,6 +67,39 @@ def figures(given, **overrides):
 def axis_of(home):
     step = pd.Timedelta(minutes=round(60 * home.step_hours))
     return TimeAxis(START.tz_convert("UTC"), step, len(home.load_kw), "Europe/Berlin")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Given(Premises):
+    """Premises whose numbers are those of a Home, which may be more than keys can say."""
+
+    given: Home
+
+    @property
+    def home(self):
+        return self.given
+
+
+def premises_of(home):
+    assets = {
+        "pv": PVAsset(size=10, kw_per_kwp=home.pv_kw / 10),
+        "battery": BatteryAsset(size=home.storage.capacity_kwh, keys=Battery(usable_kwh=1)),
+    }
+    prices = Prices.plain(home.buy_eur_per_kwh, home.sell_eur_per_kwh)
+    return _Given(axis_of(home), home.load_kw, prices, assets, given=home)
+
+
+def schedule_of(home, network):
+    flows = network_flows(premises_of(home), network)
+    meter, store = flows["grid"], flows["battery"]
+    return Schedule(
+        charge_kw=store.draw_kw,
+        discharge_kw=store.supply_kw,
+        import_kw=meter.supply_kw,
+        export_kw=meter.draw_kw,
+        curtailed_kw=positive(home.pv_kw - flows["pv"].supply_kw),
+        stored_kwh=store.stored_kwh,
+    )
 
 
 def random_home(seed, size, convex=True):
@@ -168,3 +212,10 @@ def assert_physical(home, schedule):
         (np.abs(output), home.inverter_kw),
     ):
         assert (flow <= limit + tolerance).all()
+
+
+def project(finance, **devices):
+    """The project of these devices, such as `pv={"kwp": 5}`."""
+    given = scenario([1, 1], pv_kw=[0, 0], finance=finance, **devices)
+    with notes.collect():
+        return prepare(HouseholdScenario.model_validate(plain(given)), Inputs()).project({})

@@ -3,11 +3,17 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from sunworth import notes
+from sunworth.data.inputs import Inputs
 from sunworth.scenarios import yamlfile
-from sunworth.scenarios.source import Source
+from sunworth.scenarios.source import Source, plain
 from sunworth.scenarios.sweep import Sweep
+from sunworth.schema import HouseholdScenario
+from sunworth.studies.common.study import get_study
+from tests.homes import scenario
 from tools import scenario_reference
 
 ROOT = Path(__file__).parents[1]
@@ -59,3 +65,23 @@ def test_links_lead_somewhere(page):
 def test_the_scenario_reference_is_current():
     written = scenario_reference.PAGE.read_text(encoding="utf-8")
     assert written == scenario_reference.page(), "run: python -m tools.scenario_reference"
+
+
+def test_the_device_of_the_architecture_page_needs_one_line_of_schema():
+    page = {"__name__": __name__}
+    exec(blocks("docs/architecture.md", "python")[0], page)
+
+    device = page["PoolPump"]
+
+    class WithPump(HouseholdScenario):
+        pool_pump: device | None = None
+
+    pump = {"power_kw": 1, "daily_kwh": 2}
+    buy, pv_kw = [0.1] * 6 + [0.3] * 18, np.eye(24)[12]
+    given = scenario(np.zeros(24), buy, 0, pv_kw, pool_pump=pump, engine="auto", finance={})
+    with notes.collect():
+        found = get_study("household").solve(WithPump.model_validate(plain(given)), Inputs(), True)
+    # One of its two kWh comes from PV, in place of the night rate.
+    figures = [found.summary[name] for name in ("pool_pump_kwh", "bill_eur", "npv_eur")]
+    assert figures == pytest.approx([2, 0.1, 20 * 365 * 0.1])
+    assert found.details()["pool_pump_kw"][12] == pytest.approx(1)

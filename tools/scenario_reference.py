@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from sunworth.components.documented import PARAMETERS
 from sunworth.components.scenario import Scenario
 from sunworth.studies.common.study import get_study, study_names
 
@@ -65,7 +66,12 @@ class Reference:
 
     def section(self, title: str, model: type[BaseModel], shared: bool = False) -> str:
         """With `shared`, the keys that all studies have alike are left out."""
-        lines = [f"### {title}", "", inspect.cleandoc(model.__doc__ or ""), ""]
+        lines = [
+            f"### {title}",
+            "",
+            inspect.cleandoc(model.__doc__ or "").partition(PARAMETERS)[0],
+            "",
+        ]
         lines += ["| Key | Value | Default | Meaning |", "| --- | --- | --- | --- |"]
         for name, field in model.model_fields.items():
             common = Scenario.model_fields.get(name)

@@ -9,10 +9,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from sunworth.analysis.energy import Flows, Totals, flows
-from sunworth.components.home import Home, Schedule
+from sunworth.analysis.bill import energy_eur_by_step
+from sunworth.analysis.energy import Routes, Totals, routes
 from sunworth.components.report import Days
 from sunworth.data.timeaxis import TimeAxis
+from sunworth.dispatch.operator import Dispatch
 
 WHOLE = "Total"
 SEASONS = {"Winter": (12, 1, 2), "Spring": (3, 4, 5), "Summer": (6, 7, 8), "Autumn": (9, 10, 11)}
@@ -21,7 +22,7 @@ SYSTEMS = ("without_battery", "with_battery")
 _DAYS_JOINER = " to "
 
 
-class Periods(NamedTuple):
+class ReportPeriods(NamedTuple):
     first_steps: NDArray[np.intp]
     """Of each local day."""
     days: dict[str, NDArray[np.bool_]]
@@ -29,7 +30,7 @@ class Periods(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def report_periods(axis: TimeAxis, chosen: tuple[Days, ...]) -> Periods:
+def report_periods(axis: TimeAxis, chosen: tuple[Days, ...]) -> ReportPeriods:
     dates = axis.local.tz_localize(None).to_numpy().astype("datetime64[D]")
     day, first_steps = np.unique(dates, return_index=True)
     month = axis.local[first_steps].month
@@ -41,7 +42,7 @@ def report_periods(axis: TimeAxis, chosen: tuple[Days, ...]) -> Periods:
     for days in chosen or _days_of_each_season(day[0].item(), day[-1].item()):
         first, last = np.datetime64(days.start) + np.array([0, days.count - 1], "timedelta64[D]")
         masks[f"{first}{_DAYS_JOINER}{last}"] = (day >= first) & (day <= last)
-    return Periods(first_steps, {name: mask for name, mask in masks.items() if mask.any()})
+    return ReportPeriods(first_steps, {name: mask for name, mask in masks.items() if mask.any()})
 
 
 def day_span(period: str) -> tuple[str, str] | None:
@@ -61,16 +62,18 @@ def _days_of_each_season(first: datetime.date, last: datetime.date) -> list[Days
     return [Days(start=start) for start in starts] or whole
 
 
-def balances(systems: Sequence[tuple[Home, Schedule]], periods: Periods) -> xr.Dataset:
+def balances(systems: Sequence[Dispatch], periods: ReportPeriods) -> xr.Dataset:
     """`systems` are the home without its battery, and with it."""
-    sums = np.empty((len(periods.days), len(systems), len(Flows._fields) + 1))
-    for at, (home, schedule) in enumerate(systems):
-        bought = schedule.import_kw * home.buy_eur_per_kwh
-        cost = bought - schedule.export_kw * home.sell_eur_per_kwh
-        daily = [
-            np.add.reduceat(row, periods.first_steps) for row in (*flows(home, schedule), cost)
-        ]
-        sums[:, at] = np.array(list(periods.days.values())) @ np.transpose(daily) * home.step_hours
+    sums = np.empty((len(periods.days), len(systems), len(Routes._fields) + 1))
+    for at, system in enumerate(systems):
+        premises, flows = system.premises, system.flows
+        rows = (
+            *routes(premises.home, flows),
+            energy_eur_by_step(premises.prices, flows["grid"], premises.axis),
+        )
+        daily = [np.add.reduceat(row, periods.first_steps) for row in rows]
+        sums[:, at] = np.array(list(periods.days.values())) @ np.transpose(daily)
+        sums[:, at, :-1] *= premises.axis.step_hours
     totals = [[Totals(*system[:-1]) for system in period] for period in sums]
     dims = ("period", "system")
     shares = {
@@ -88,5 +91,5 @@ def balances(systems: Sequence[tuple[Home, Schedule]], periods: Periods) -> xr.D
             "balance_eur": (dims, sums[..., -1], cost_attrs),
             **shares,
         },
-        {"period": list(periods.days), "system": list(SYSTEMS), "flow": list(Flows._fields)},
+        {"period": list(periods.days), "system": list(SYSTEMS), "flow": list(Routes._fields)},
     )

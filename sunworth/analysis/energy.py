@@ -1,4 +1,4 @@
-"""A household's schedule as flows, sums and a bill."""
+"""Where a household's energy comes from and goes to, read from its table of flows."""
 
 import math
 from typing import NamedTuple
@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sunworth.compiled import compiled
-from sunworth.components.home import Home, Schedule
-from sunworth.components.tariff import Prices
-from sunworth.data.billing_periods import monthly_peaks_kw
-from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.dispatch.battery import typed
+from sunworth.components.asset import Flows
+from sunworth.components.home import Home
+from sunworth.data.timeaxis import Floats
+from sunworth.errors import InputError
 
 FLOW_LABELS = {
     "pv_to_load": "PV to load",
@@ -23,9 +22,10 @@ FLOW_LABELS = {
     "curtailed": "Curtailed",
 }
 _FULL = 0.999
+_NOISE_KW = 1e-5
 
 
-class Flows(NamedTuple):
+class Routes(NamedTuple):
     """The seven flows of Auer et al. (2016), and the PV that none of them takes; in kW."""
 
     pv_to_load: Floats
@@ -39,7 +39,7 @@ class Flows(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """Sums over the axis. The first eight are the `Flows`."""
+    """Sums over the axis. The first eight are the `Routes`."""
 
     pv_to_load_kwh: float = 0.0
     pv_to_battery_kwh: float = 0.0
@@ -49,10 +49,7 @@ class Totals(NamedTuple):
     battery_to_load_kwh: float = 0.0
     battery_to_grid_kwh: float = 0.0
     curtailed_kwh: float = 0.0
-    import_eur: float = 0.0
-    export_eur: float = 0.0
     hours_full: float = 0.0
-    peak_fee_eur: float = 0.0
 
     @property
     def load_kwh(self) -> float:
@@ -81,6 +78,10 @@ class Totals(NamedTuple):
         return self.battery_to_load_kwh + self.battery_to_grid_kwh
 
     @property
+    def curtailed_share(self) -> float:
+        return share(self.curtailed_kwh, self.pv_kwh)
+
+    @property
     def self_consumption(self) -> float:
         """Direct use plus charging, over PV."""
         return share(self.pv_to_load_kwh + self.pv_to_battery_kwh, self.pv_kwh)
@@ -95,46 +96,58 @@ def share(part: float, whole: float) -> float:
     return part / whole if whole > 0 else math.nan
 
 
-def flows(home: Home, schedule: Schedule) -> Flows:
-    return Flows(*_flows(typed(home), schedule))
+def total_load_kw(flows: Flows) -> Floats:
+    """The load, with all that assets other than PV and battery draw or supply."""
+    others = [flow for name, flow in flows.items() if name not in ("grid", "load", "pv", "battery")]
+    if not others:
+        return flows["load"].draw_kw
+    load_kw = flows["load"].draw_kw + sum(flow.draw_kw - flow.supply_kw for flow in others)
+    if load_kw.min() < -_NOISE_KW:
+        raise InputError(
+            "the added components feed in more than the load takes, so the household's flows "
+            "do not apply. Read the results from the network itself."
+        )
+    return np.maximum(load_kw, 0)
 
 
-def totals(home: Home, schedule: Schedule, axis: TimeAxis) -> Totals:
-    peak_fee_eur = _peak_fee_eur(schedule.import_kw, home.peak_eur_per_kw, axis)
-    return Totals._make([*_sums(typed(home), schedule), peak_fee_eur])
+def routes(home: Home, flows: Flows) -> Routes:
+    return Routes(*_routes(_wiring(home), _series(flows)))
 
 
-def unequipped(load_kw: Floats, prices: Prices, axis: TimeAxis) -> Totals:
-    """The totals of a home with neither PV nor battery."""
-    return Totals(
-        grid_to_load_kwh=float(load_kw.sum()) * axis.step_hours,
-        import_eur=float(np.einsum("t,t", load_kw, prices.buy_eur_per_kwh)) * axis.step_hours,
-        peak_fee_eur=_peak_fee_eur(load_kw, prices.peak_eur_per_kw, axis),
-    )
+def totals(home: Home, flows: Flows) -> Totals:
+    stored_kwh = np.require(flows["battery"].stored_kwh, float, ["C", "W"])
+    full_kwh = _FULL * home.storage.capacity_kwh or math.inf
+    sums = _sums(_wiring(home), _series(flows), stored_kwh, full_kwh)
+    return Totals._make([home.step_hours * total for total in sums])
 
 
-def _peak_fee_eur(import_kw: Floats, eur_per_kw: float, axis: TimeAxis) -> float:
-    return eur_per_kw * float(monthly_peaks_kw(import_kw, axis).sum()) if eur_per_kw else 0.0
+def _wiring(home: Home) -> tuple[bool, float]:
+    return bool(home.storage.grid_charging), float(home.inverter_kw)
+
+
+def _series(flows: Flows) -> tuple[Floats, ...]:
+    """Load, used and available PV, charge and discharge, in one type that is compiled once."""
+    pv, battery = flows["pv"], flows["battery"]
+    series = total_load_kw(flows), pv.supply_kw, pv.available_kw, battery.draw_kw, battery.supply_kw
+    return tuple(np.require(power_kw, float, ["C", "W"]) for power_kw in series)
 
 
 @compiled(inline="always")
 def _split(
     wiring: tuple[bool, float],
     load: float,
+    used: float,
     available: float,
-    curtailed: float,
     charge: float,
     discharge: float,
 ) -> tuple[float, ...]:
-    """One step's `Flows`. PV serves the load first, unless it is the battery's only source."""
+    """One step's `Routes`. PV serves the load first, unless it is the battery's only source."""
     grid_charging, inverter_kw = wiring
-    pv = max(available - curtailed, 0.0)
+    pv = max(used, 0.0)
     reserved = min(charge, pv) * (not grid_charging)
     pv_to_load = min(pv - reserved, min(load, inverter_kw))
     pv_to_battery = min(charge, pv - pv_to_load)
     battery_to_load = min(discharge, load - pv_to_load)
-    # What a shared inverter clips was never output, just as with an AC-coupled battery.
-    clipped = max(available - inverter_kw, 0.0)
     return (
         pv_to_load,
         pv_to_battery,
@@ -143,7 +156,7 @@ def _split(
         _denoised(charge - pv_to_battery),
         battery_to_load,
         _denoised(discharge - battery_to_load),
-        _denoised(curtailed - clipped),
+        _denoised(available - pv),
     )
 
 
@@ -153,12 +166,11 @@ def _denoised(power_kw: float) -> float:
 
 
 @compiled()
-def _flows(home: Home, schedule: Schedule) -> Floats:
-    charge, discharge, _, _, curtailed, _ = schedule
-    wiring = (home.storage.grid_charging, home.inverter_kw)
-    rows = np.empty((8, len(charge)))
-    for t in range(len(charge)):
-        step = _split(wiring, home.load_kw[t], home.pv_kw[t], curtailed[t], charge[t], discharge[t])
+def _routes(wiring: tuple[bool, float], series: tuple[Floats, ...]) -> Floats:
+    load, used, available, charge, discharge = series
+    rows = np.empty((8, len(load)))
+    for t in range(len(load)):
+        step = _split(wiring, load[t], used[t], available[t], charge[t], discharge[t])
         for row, power_kw in enumerate(step):
             rows[row, t] = power_kw
     return rows
@@ -166,18 +178,15 @@ def _flows(home: Home, schedule: Schedule) -> Floats:
 
 # These flags, and passing no arrays to `_split`, let the sums run on vectors.
 @compiled(fastmath={"reassoc", "nnan", "nsz"})
-def _sums(home: Home, schedule: Schedule) -> list[float]:
-    """`Totals` but for the peak fee, in one pass: a sweep pays for it in every case."""
-    hours, load, pv, buy, sell = home[:5]
-    charge, discharge, imported, exported, curtailed, stored = schedule
-    full_kwh = _FULL * home.storage.capacity_kwh or math.inf
-    wiring = (home.storage.grid_charging, home.inverter_kw)
-    a = b = c = d = e = f = g = h = bought = sold = full = 0.0
+def _sums(
+    wiring: tuple[bool, float], series: tuple[Floats, ...], stored: Floats, full_kwh: float
+) -> tuple[float, ...]:
+    """`Totals` per hour of a step, in one pass: a sweep pays for it in every case."""
+    load, used, available, charge, discharge = series
+    a = b = c = d = e = f = g = h = full = 0.0
     for t in range(len(load)):
-        step = _split(wiring, load[t], pv[t], curtailed[t], charge[t], discharge[t])
+        step = _split(wiring, load[t], used[t], available[t], charge[t], discharge[t])
         a, b, c, d = a + step[0], b + step[1], c + step[2], d + step[3]
         e, f, g, h = e + step[4], f + step[5], g + step[6], h + step[7]
-        bought += imported[t] * buy[t]
-        sold += exported[t] * sell[t]
         full += stored[t] >= full_kwh
-    return [hours * total for total in (a, b, c, d, e, f, g, h, bought, sold, full)]
+    return a, b, c, d, e, f, g, h, full

@@ -4,15 +4,15 @@ Arrays over a project hold year 0, the day of the investment, and then each year
 """
 
 import math
-from functools import lru_cache
-from typing import NamedTuple, Self
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
-from sunworth.components.battery import Battery
+from sunworth.components.asset import Asset, Quote
 from sunworth.components.finance import Finance
-from sunworth.components.pv import PV
 from sunworth.data.timeaxis import Floats
 from sunworth.errors import InputError
 
@@ -74,14 +74,6 @@ def annuity_loan(amount_eur: float, rate: float, years: int) -> tuple[Floats, Fl
     return rate * (amount_eur - repayment.cumsum() + repayment), repayment
 
 
-def battery_life_years(battery: Battery, cycles_per_year: float) -> float:
-    """The shorter of cycle life and calendar life; infinite where neither is given."""
-    worn_out = math.inf
-    if battery.cycle_life and cycles_per_year > 0:
-        worn_out = battery.cycle_life / cycles_per_year
-    return min(worn_out, battery.life_years or math.inf)
-
-
 @lru_cache
 def replacements(life_years: float, years: int, residual_value: bool = False) -> Floats:
     """How many lives end in each year of the project. One that ends with it is not renewed.
@@ -98,139 +90,94 @@ def replacements(life_years: float, years: int, residual_value: bool = False) ->
     return renewed
 
 
-class Investment(NamedTuple):
-    pv_eur: float
-    battery_eur: float
-    cells_eur: float
-    """The part of `battery_eur` that is priced per kWh, and so is replaced."""
+CashFlow = dict[str, Floats]
+"""By line, in EUR against the status quo, income positive, before any loan."""
+
+_LINES = (
+    *("investment", "grant", "purchases_avoided", "feed_in", "maintenance", "inverter"),
+    *("battery_replacement", "wear"),
+)
 
 
-class PriceList(NamedTuple):
-    """What the customer pays, as a fixed part and a part that grows with size."""
-
-    pv_eur: float = 0.0
-    pv_eur_per_kwp: float = 0.0
-    battery_eur: float = 0.0
-    battery_eur_per_kwp: float = 0.0
-    battery_eur_per_kwh: float = 0.0
-
-    @classmethod
-    def of(cls, pv: PV | None, battery: Battery | None, finance: Finance) -> Self:
-        """The components' own prices, plus the cost items that apply with margin and VAT."""
-        prices = dict.fromkeys(cls._fields, 0.0)
-        if pv:
-            prices |= {"pv_eur": pv.fixed_cost_eur, "pv_eur_per_kwp": pv.cost_eur_per_kwp}
-        if battery:
-            prices["battery_eur"] = battery.fixed_cost_eur
-            prices["battery_eur_per_kwh"] = battery.cost_eur_per_kwh
-        retrofit = pv is not None and pv.existing
-        if finance.costs:
-            gross = (1 + finance.costs.margin) * (1 + finance.costs.vat)
-            for item in finance.costs.items:
-                fits = item.coupling in (None, battery.coupling if battery else "ac")
-                if fits and item.only in (None, "retrofit" if retrofit else "new"):
-                    for unit in ("eur", "eur_per_kwp", "eur_per_kwh"):
-                        if getattr(item, unit):
-                            prices[f"{item.part}_{unit}"] += gross * getattr(item, unit)
-        if retrofit:
-            prices["pv_eur"] = prices["pv_eur_per_kwp"] = 0.0
-        return cls(**prices)
-
-    def at(self, kwp: float, kwh: float) -> Investment:
-        cells_eur = self.battery_eur_per_kwh * kwh
-        return Investment(
-            self.pv_eur + self.pv_eur_per_kwp * kwp if kwp else 0.0,
-            self.battery_eur + self.battery_eur_per_kwp * kwp + cells_eur if kwh else 0.0,
-            cells_eur,
-        )
+def net(flow: CashFlow) -> Floats:
+    return np.add.reduce(list(flow.values()))
 
 
-class CashFlow(NamedTuple):
-    """Each line in EUR against the status quo, income positive, before any loan."""
-
-    investment: Floats
-    grant: Floats
-    purchases_avoided: Floats
-    feed_in: Floats
-    maintenance: Floats
-    inverter: Floats
-    battery_replacement: Floats
-    wear: Floats
-
-    @property
-    def net(self) -> Floats:
-        return np.add.reduce(self)
-
-    @property
-    def costs(self) -> Floats:
-        """All lines but the bill's, as positive amounts."""
-        return self.purchases_avoided + self.feed_in - self.net
-
-
-class Savings(NamedTuple):
-    """What operating brings in each of the years 1 to N, against the status quo."""
-
-    purchases_avoided_eur: Floats
-    feed_in_eur: Floats
-    wear_eur: Floats
-
-
-class Project(NamedTuple):
-    """A plant of given sizes, with its prices and terms."""
+@dataclass(frozen=True)
+class Project:
+    """Assets of given sizes and lives, and the terms on which they are bought."""
 
     finance: Finance
-    price_list: PriceList
-    pv: PV | None
-    battery: Battery | None
-    kwp: float
-    kwh: float
-    battery_life_years: float = math.inf
+    assets: Mapping[str, Asset]
+
+    @cached_property
+    def prices_eur(self) -> dict[str, float]:
+        """By asset. What exists, or is not built, costs nothing."""
+        prices = {"pv": 0.0, "battery": 0.0}
+        for name, asset in self.assets.items():
+            if asset.is_new and asset.size:
+                grown = (eur * self._size(by) for by, eur in asset.quote.eur_per_unit.items())
+                prices[name] = asset.quote.fixed_eur + sum(grown)
+        return prices
 
     @property
-    def investment(self) -> Investment:
-        return self.price_list.at(self.kwp, self.kwh)
+    def investment_eur(self) -> float:
+        return sum(self.prices_eur.values())
 
     @property
     def is_retrofit(self) -> bool:
-        return self.pv is not None and self.pv.existing
+        return "pv" in self.assets and not self.assets["pv"].is_new
 
-    def grant_eur(self, pv_eur: float, battery_eur: float) -> float:
+    def grant_eur(self, **other_prices_eur: float) -> float:
         """share × min(eligible price, cap × kWp), within the programme's limits."""
-        grant = self.finance.grant
-        if grant is None or not grant.share or self.kwp > (grant.max_kwp or math.inf):
+        grant, kwp = self.finance.grant, self._size("pv")
+        if grant is None or not grant.share or kwp > (grant.max_kwp or math.inf):
             return 0.0
-        eligible = {"pv": pv_eur, "battery": battery_eur, "both": pv_eur + battery_eur}[grant.part]
+        prices = self.prices_eur | other_prices_eur
+        eligible = prices["pv"] + prices["battery"] if grant.part == "both" else prices[grant.part]
         cap = grant.cap_eur_per_kwp
         if self.is_retrofit and grant.retrofit_cap_eur_per_kwp is not None:
             cap = grant.retrofit_cap_eur_per_kwp
         if cap is not None:
-            eligible = min(eligible, cap * self.kwp)
+            eligible = min(eligible, cap * kwp)
         return min(grant.share * eligible, math.inf if grant.max_eur is None else grant.max_eur)
 
-    def cash_flow(self, savings: Savings) -> CashFlow:
-        """The NPV of Auer et al. (2016), with the running costs of Ibrahim (2013)."""
-        years, (pv_eur, battery_eur, cells_eur) = self.finance.years, self.investment
-        flow = CashFlow(*np.zeros((len(CashFlow._fields), years + 1)))
-        flow.investment[0] -= pv_eur + battery_eur
-        flow.grant[0] = self.grant_eur(pv_eur, battery_eur)
-        flow.purchases_avoided[1:] = savings.purchases_avoided_eur
-        flow.feed_in[1:] = savings.feed_in_eur
-        flow.wear[1:] -= savings.wear_eur
-        flow.maintenance[1:] -= self.finance.maintenance_share * (pv_eur + battery_eur)
-        if self.pv and self.pv.inverter_replacement_eur and self.kwp and not self.is_retrofit:
-            renewed = replacements(self.pv.inverter_life_years, years, self.finance.residual_value)
-            flow.inverter[:] -= self.pv.inverter_replacement_eur * renewed
-        flow.battery_replacement[:] -= cells_eur * self._cell_renewals()
+    def cash_flow(self, savings: Mapping[str, Floats]) -> CashFlow:
+        """The NPV of Auer et al. (2016), with the running costs of Ibrahim (2013).
+
+        `savings` holds what operating brings in each of the years 1 to N, by line.
+        """
+        names = dict.fromkeys((*_LINES, *savings))
+        flow = dict(zip(names, np.zeros((len(names), self.finance.years + 1)), strict=True))
+        flow["investment"][0] -= self.investment_eur
+        flow["grant"][0] = self.grant_eur()
+        flow["maintenance"][1:] -= self.finance.maintenance_share * self.investment_eur
+        for line, eur in savings.items():
+            flow[line][1:] += eur
+        for asset in self.assets.values():
+            line, price_eur = asset.renewal()
+            if price_eur and asset.is_new and asset.size:
+                flow[line] = flow.get(line, 0) - price_eur * self._renewals(asset)
         return flow
 
-    def npv_eur(self, savings: Savings) -> float:
-        return present_value(self.cash_flow(savings).net, self.finance.discount_rate)
+    def npv_eur(self, savings: Mapping[str, Floats]) -> float:
+        return present_value(net(self.cash_flow(savings)), self.finance.discount_rate)
+
+    def lcoe_eur_per_kwh(self, flow: CashFlow, supplied_kwh: Floats) -> float:
+        """All lines but those that the plant saves, over what it gives after all its losses."""
+        saved = ("purchases_avoided", "feed_in", "running_costs_avoided")
+        costs, rate = (
+            net({k: v for k, v in flow.items() if k not in saved}),
+            self.finance.discount_rate,
+        )
+        kwh = present_value(np.append(0, supplied_kwh), rate)
+        return -present_value(costs, rate) / kwh if kwh > 0 else math.nan
 
     def loan_eur(self) -> float:
-        loan, (pv_eur, battery_eur, _) = self.finance.loan, self.investment
+        loan = self.finance.loan
         if loan is None:
             return 0.0
-        needed_eur = pv_eur + battery_eur - self.grant_eur(pv_eur, battery_eur)
+        needed_eur = self.investment_eur - self.grant_eur()
         if loan.amount_eur is None:
             return (loan.share or 0) * needed_eur
         if loan.amount_eur > needed_eur + 0.005:
@@ -241,37 +188,39 @@ class Project(NamedTuple):
             )
         return loan.amount_eur
 
-    def loan_flows(self) -> Floats:
-        """Two rows in EUR: interest; and principal, received in year 0 and then repaid."""
+    def loan_flows(self) -> CashFlow:
+        """Interest; and principal, received in year 0 and then repaid."""
         flows, loan = np.zeros((2, self.finance.years + 1)), self.finance.loan
         if loan:
             term = loan.years or self.finance.years
             flows[1, 0] = self.loan_eur()
             flows[:, 1 : term + 1] -= annuity_loan(flows[1, 0], loan.interest_rate, term)
-        return flows
+        return {"loan_interest": flows[0], "loan_principal": flows[1]}
 
-    def battery_budget_eur(self, gain_eur: Floats) -> float:
-        """The price at which the battery adds nothing to the NPV, given what it saves each year.
+    def budget_eur(self, name: str, gain_eur: Floats) -> float:
+        """The price at which an asset adds nothing to the NPV, given what it saves each year.
 
         Maintenance, replacements and the grant move with that price.
         """
-        finance, (pv_eur, battery_eur, cells_eur) = self.finance, self.investment
+        finance, asset, price_eur = self.finance, self.assets[name], self.prices_eur[name]
+        if not price_eur:
+            # Without a price of its own, all of it is taken to be renewed.
+            asset, price_eur = replace(asset, quote=Quote(0, {name: 1 / asset.size})), 1.0
         discount = growth_factors(finance.discount_rate, finance.years + 1) ** -1
         gain = float(gain_eur @ discount[1:])
-        replaced = cells_eur / battery_eur if battery_eur else 1
         upkeep = finance.maintenance_share * discount[1:].sum()
-        per_eur = float(1 + upkeep + replaced * (self._cell_renewals() @ discount))
+        renewed = asset.renewal()[1] / price_eur * (self._renewals(asset) @ discount)
+        per_eur = float(1 + upkeep + renewed)
         # The grant rises with the price until it reaches its cap.
-        most_grant = self.grant_eur(pv_eur, math.inf) - self.grant_eur(pv_eur, 0)
+        most_grant = self.grant_eur(**{name: math.inf}) - self.grant_eur(**{name: 0})
         budget = (gain + most_grant) / per_eur
         if most_grant and finance.grant and finance.grant.share < per_eur:
             budget = min(budget, gain / (per_eur - finance.grant.share))
         return max(budget, 0.0)
 
-    def _cell_renewals(self) -> Floats:
-        """For each year, the share of the cells' first price that is paid again."""
-        finance = self.finance
-        if self.battery is None or self.battery_life_years >= finance.years:
-            return np.zeros(finance.years + 1)
-        renewed = replacements(self.battery_life_years, finance.years, finance.residual_value)
-        return self.battery.replacement_share * renewed
+    def _size(self, name: str) -> float:
+        return self.assets[name].size if name in self.assets else 0.0
+
+    def _renewals(self, asset: Asset) -> Floats:
+        life_years = asset.life_years if asset.life_years < self.finance.years else math.inf
+        return replacements(life_years, self.finance.years, self.finance.residual_value)

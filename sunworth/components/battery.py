@@ -1,20 +1,42 @@
 """A home battery: its size, limits, losses, life and price."""
 
-from typing import Annotated, ClassVar, Literal, Self
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from sunworth.components.asset import (
+    Asset,
+    Device,
+    Flow,
+    Quote,
+    add_link,
+    per_unit,
+    positive,
+    rating,
+    solved,
+)
 from sunworth.components.base import Efficiency, NonNegative, Positive, Share
-from sunworth.components.home import Storage
+from sunworth.components.home import Home, Storage
 from sunworth.components.presets import WithPreset
 from sunworth.components.rules import NonNegativeRate, Size, at_most_one
+from sunworth.data.inputs import Inputs
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.data.weather import Weather
 from sunworth.errors import InputError
+
+if TYPE_CHECKING:
+    import pypsa
+
+    from sunworth.components.premises import Premises
 
 DEFAULT_KW_PER_KWH = 0.5
 _HOURS_PER_MONTH = 730
 
 
-class Battery(WithPreset):
+class Battery(WithPreset, Device):
     """A battery. Presets: `lithium`, `lead_acid`, `nicd`, `nimh`."""
 
     preset_key: ClassVar[str] = "battery"
@@ -119,3 +141,122 @@ class Battery(WithPreset):
             grid_charging=self.grid_charging,
             grid_export=self.grid_export,
         )
+
+    def asset(
+        self, axis: TimeAxis, inputs: Inputs, weather: Weather | None, load_kw: Floats
+    ) -> "BatteryAsset":
+        size = self.size_kwh
+        if size == "optimize":
+            size = self.max_kwh or max(72 * float(load_kw.mean()), 20.0)
+        return BatteryAsset(
+            keys=self,
+            size=size,
+            is_open=self.size_kwh == "optimize",
+            quote=Quote(self.fixed_cost_eur, {"battery": self.cost_eur_per_kwh}),
+            life_years=self.life_years or math.inf,
+            fade_per_year=self.fade_per_year,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BatteryAsset(Asset):
+    """Its size is in usable kWh. The network's store is the charge window alone."""
+
+    name: ClassVar[str] = "battery"
+    sized_by: ClassVar[tuple[str, str]] = ("Store", "e_nom")
+
+    keys: Battery
+
+    @property
+    def is_dc(self) -> bool:
+        return self.keys.coupling == "dc"
+
+    def in_kernel(self, home: Home, premises: "Premises") -> Home:
+        return home._replace(storage=self.keys.storage(self.size, self.health))
+
+    def add_to(self, network: "pypsa.Network", premises: "Premises") -> None:
+        home, storage = premises.home, premises.home.storage
+        plant = "dc" if "dc" in network.buses.index else "home"
+        cost = None if self.capital_cost is None else self.capital_cost / self.keys.window
+        network.add("Bus", "battery", carrier="battery")
+        network.add(
+            "Store",
+            "battery",
+            bus="battery",
+            carrier="battery",
+            standing_loss=storage.loss_per_hour,
+            # PyPSA spares the initial energy the first step's loss.
+            e_initial=storage.initial_kwh * (1 - storage.loss_per_hour) ** home.step_hours,
+            **rating("e_nom", storage.capacity_kwh, cost),
+        )
+        tied_to = None if self.keys.power_kw else self
+        may_charge = np.minimum(per_unit(home.surplus_kw, storage.charge_kw), 1)
+        may_discharge = np.minimum(per_unit(home.deficit_kw, storage.discharge_kw), 1)
+        add_link(
+            network,
+            "charge",
+            storage.charge_kw,
+            tied_to,
+            bus0=plant,
+            bus1="battery",
+            carrier="battery",
+            efficiency=storage.charge_efficiency,
+            p_max_pu=1.0 if storage.grid_charging else may_charge,
+        )
+        # A link is rated and priced at its input, which here is the cells' side.
+        add_link(
+            network,
+            "discharge",
+            storage.discharge_kw / storage.discharge_efficiency,
+            tied_to,
+            bus0="battery",
+            bus1=plant,
+            carrier="battery",
+            efficiency=storage.discharge_efficiency,
+            marginal_cost=storage.wear_eur_per_kwh * storage.discharge_efficiency,
+            p_max_pu=1.0 if storage.grid_export else may_discharge,
+        )
+
+    def read(self, network: "pypsa.Network", premises: "Premises") -> Flow:
+        # A plain solve may cycle energy that is worth nothing; only the net flow has meaning.
+        net_kw = solved(network, "Link", "p0", "charge") + solved(
+            network, "Link", "p1", "discharge"
+        )
+        stored_kwh = positive(solved(network, "Store", "e", "battery"))
+        return battery_flow(premises.home, positive(net_kw), positive(-net_kw), stored_kwh)
+
+    def renewal(self) -> tuple[str, float]:
+        line, cells_eur = super().renewal()
+        return line, self.keys.replacement_share * cells_eur
+
+    def cycles(self, supplied_kwh: float) -> float:
+        """Energy drawn from the cells, over usable capacity."""
+        return supplied_kwh / self.keys.discharge_efficiency / self.size
+
+    def with_use(self, supplied_kwh_per_year: float) -> Self:
+        """The shorter of cycle life and calendar life."""
+        if not (self.keys.cycle_life and supplied_kwh_per_year > 0):
+            return self
+        worn_out_years = self.keys.cycle_life / self.cycles(supplied_kwh_per_year)
+        return replace(self, life_years=min(worn_out_years, self.life_years))
+
+    def nonlinear_keys(self, premises: "Premises") -> dict[str, object]:
+        keys, pv = self.keys, premises.assets.get("pv")
+        power_grows = self.is_open and keys.power_kw is None
+        limits_grow = power_grows or (pv and pv.is_open)
+        return super().nonlinear_keys(premises) | {
+            "cycle_life": keys.cycle_life,
+            "initial_soc": self.is_open and keys.storage(1).initial_kwh,
+            "max_charge_kw": power_grows and keys.max_charge_kw,
+            "grid_charging": limits_grow and not keys.grid_charging,
+            "grid_export": limits_grow and not keys.grid_export,
+        }
+
+    def size_in(self, network: "pypsa.Network") -> float:
+        return super().size_in(network) / self.keys.window
+
+
+def battery_flow(home: Home, charge_kw: Floats, discharge_kw: Floats, stored_kwh: Floats) -> Flow:
+    wear = home.storage.wear_eur_per_kwh
+    wear_eur = wear * home.step_hours * float(discharge_kw.sum()) if wear else 0.0
+    return Flow(discharge_kw, charge_kw, stored_kwh=stored_kwh, cost_eur=wear_eur)

@@ -4,10 +4,12 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from sunworth.components.asset import Quote
 from sunworth.components.base import Component, NonNegative, Positive, Share
+from sunworth.components.grid import Grid
 from sunworth.components.presets import WithPreset
 from sunworth.components.rules import NonNegativeRate, Rate, Years, at_most_one
-from sunworth.components.tariff import Tariff
+from sunworth.components.tariff import StatusQuoTariff
 from sunworth.errors import InputError
 
 
@@ -45,6 +47,21 @@ class Costs(Component):
     """The dealer's mark-up on the items."""
     vat: NonNegativeRate = 0
     """Added after the margin."""
+
+    def added_to(self, quote: Quote, part: str, coupling: str, is_retrofit: bool) -> Quote:
+        """A part's own price, plus the items that apply to it with margin and VAT."""
+        gross, kind = (1 + self.margin) * (1 + self.vat), "retrofit" if is_retrofit else "new"
+        fixed_eur, per_unit = quote.fixed_eur, {"pv": 0.0, "battery": 0.0, **quote.eur_per_unit}
+        for item in self.items:
+            if (
+                item.part == part
+                and item.coupling in (None, coupling)
+                and item.only in (None, kind)
+            ):
+                fixed_eur += gross * item.eur
+                per_unit["pv"] += gross * item.eur_per_kwp
+                per_unit["battery"] += gross * item.eur_per_kwh
+        return Quote(fixed_eur, per_unit)
 
 
 class Loan(Component):
@@ -87,6 +104,16 @@ class Grant(WithPreset):
     feed_in_limit_kw_per_kwp: Share | None = None
     """A condition: the scenario's feed-in limit must be no higher."""
 
+    def check(self, grid: Grid | None) -> None:
+        """Refuse a grant whose condition on the feed-in limit is not met."""
+        most, limit = self.feed_in_limit_kw_per_kwp, grid.feed_in_limit_kw_per_kwp if grid else None
+        if most is not None and (limit is None or limit > most):
+            raise InputError(
+                f"is {'not set' if limit is None else limit}, but the grant needs at most "
+                f"{most:g}. Set it, or remove finance.grant.",
+                "grid.feed_in_limit_kw_per_kwp",
+            )
+
 
 class Finance(Component):
     """Cash flows fall at each year's end, and are measured against the status quo."""
@@ -107,8 +134,11 @@ class Finance(Component):
     """Yearly maintenance and insurance, as a share of the investment."""
     residual_value: bool = False
     """If true, the last year is credited with the unused life of a replaced battery or inverter."""
-    status_quo_tariff: Tariff | None = None
+    status_quo_tariff: StatusQuoTariff | None = None
     """The tariff without the investment; by default the scenario's own."""
+    status_quo_grid: Grid | None = None
+    """The limits without the investment. By default the scenario's own, but for a feed-in limit
+    that is exactly the grant's condition."""
     costs: Costs | None = None
     """Prices from components, margin and VAT."""
     grant: Grant | None = None

@@ -19,6 +19,11 @@ class Grid(WithPreset):
     import_limit_kw: NonNegative | None = None
     """Limit on import."""
 
+    @property
+    def limits_feed_in(self) -> bool:
+        """Whether either limit on export is set."""
+        return self.export_limit_kw(1) < math.inf
+
     def export_limit_kw(self, kwp: float) -> float:
         per_kwp, fixed = self.feed_in_limit_kw_per_kwp, self.feed_in_limit_kw
         return min(

@@ -7,11 +7,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from sunworth import notes
+from sunworth.components.asset import Device, Quote
 from sunworth.components.base import Component, Efficiency, NonNegative, Number, Positive, Share
+from sunworth.components.pv_asset import PVAsset
 from sunworth.components.rules import NonNegativeRate, Size, Years, at_most_one
 from sunworth.components.series import Series
 from sunworth.data.annual import scaled_to_year
 from sunworth.data.inputs import Inputs
+from sunworth.data.reading import Quantity
 from sunworth.data.sky import ALBEDO, Sky, sun_path
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.data.weather import Weather
@@ -24,6 +27,11 @@ SYSTEM_EFFICIENCY = 0.86
 TEMPERATURE_COEFFICIENT = -0.004
 _DEFAULT_TILT, _DEFAULT_AZIMUTH = 30.0, 180.0
 _MOST_KW_PER_KWP = 1.6
+# Plants that agree on these keys share one series per kWp.
+_SHAPE_KEYS = {
+    *("series", "series_kwp", "tilt", "azimuth", "faces", "yield_kwh_per_kwp"),
+    *("system_efficiency", "temperature_coefficient"),
+}
 
 
 def plane_output(
@@ -90,7 +98,7 @@ class Module(Component):
     """Area of one module."""
 
 
-class PV(Component):
+class PV(Device):
     """A PV plant. Its output comes from `series`, or else from the site's weather."""
 
     kwp: Size
@@ -160,10 +168,41 @@ class PV(Component):
         rest = max(0, 1 - sum(shares)) / max(1, len(self.faces) - len(shares))
         return [f.model_copy(update={"share": rest}) if f.share is None else f for f in self.faces]
 
-    def inverter_limit_kw(self, kwp: float) -> float:
-        if self.inverter_kw_per_kwp is not None:
-            return self.inverter_kw_per_kwp * kwp
-        return self.inverter_kw or math.inf
+    def timed_inputs(self) -> dict[str, tuple[Series, Quantity]]:
+        return {"pv.series": (self.series, "pv")} if self.series else {}
+
+    @property
+    def needs_weather(self) -> bool:
+        return self.series is None
+
+    def asset(
+        self, axis: TimeAxis, inputs: Inputs, weather: Weather | None, load_kw: Floats
+    ) -> PVAsset:
+        def output() -> tuple[Floats, float]:
+            if not weather or self.series:
+                return self.per_kwp(axis, inputs, weather), math.nan
+            irradiation = self.on_roof(axis, inputs, weather)[1].sum() * axis.step_hours / 1000
+            return self.per_kwp(axis, inputs, weather), float(irradiation)
+
+        # A series in kW is the output of `kwp` itself, so there the size shapes it too.
+        read = self.series.read(inputs, "pv", "pv.series", axis.timezone) if self.series else None
+        is_sized = read and read.unit == "kW" and self.series_kwp is None
+        shape = self.model_dump_json(include=_SHAPE_KEYS), self.kwp if is_sized else None
+        per_kwp, irradiation = inputs.memo(("pv output", shape, axis, weather), output)
+        return PVAsset(
+            size=(self.max_kwp or 0.0) if self.kwp == "optimize" else self.kwp,
+            is_open=self.kwp == "optimize",
+            is_new=not self.existing,
+            quote=Quote(self.fixed_cost_eur, {"pv": self.cost_eur_per_kwp}),
+            life_years=self.inverter_life_years,
+            fade_per_year=self.fade_per_year,
+            kw_per_kwp=per_kwp,
+            irradiation_kwh_per_m2=irradiation,
+            inverter_kw=self.inverter_kw,
+            inverter_kw_per_kwp=self.inverter_kw_per_kwp,
+            inverter_replacement_eur=self.inverter_replacement_eur,
+            forecast_kwp=self.series_kwp or (None if self.kwp == "optimize" else self.kwp),
+        )
 
     def per_kwp(self, axis: TimeAxis, inputs: Inputs, weather: Weather | None) -> Floats:
         """AC kW per kWp before the inverter limit. `weather` is needed where there is no series."""

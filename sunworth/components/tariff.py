@@ -3,19 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from sunworth import notes
 from sunworth.components.base import Component, NonNegative, Number, Positive
+from sunworth.components.charges import Charge, Prices
 from sunworth.components.periods import Period, window_minutes
 from sunworth.components.presets import WithPreset
 from sunworth.components.rules import NonNegativeRate
 from sunworth.components.series import Series
-from sunworth.data import annual, market
+from sunworth.data import market
 from sunworth.data.inputs import Inputs
 from sunworth.data.reading import Reading
 from sunworth.data.timeaxis import Floats, TimeAxis
@@ -27,16 +28,6 @@ Spot = Annotated[
     Discriminator(lambda v: "Named" if isinstance(v, str) and v in _NAMED_PRICES else "Series"),
 ]
 _MOST_EUR_PER_KWH = 3
-
-
-class Prices(NamedTuple):
-    """A tariff on a time axis, VAT included."""
-
-    buy_eur_per_kwh: Floats
-    sell_eur_per_kwh: Floats
-    standing_eur: float = 0.0
-    """For the whole axis."""
-    peak_eur_per_kw: float = 0.0
 
 
 class Price(Component):
@@ -75,6 +66,11 @@ class SpotPrice(Price, WithPreset):
     In the `prosumer_market` study, `market` is the price that the study finds."""
     spot_factor: NonNegative = 1
     """Multiplies the wholesale price."""
+
+    @property
+    def follows_spot(self) -> float:
+        """By how much this price rises with the wholesale price."""
+        return self.spot_factor if self.spot else 0.0
 
 
 class Buy(SpotPrice):
@@ -125,6 +121,11 @@ class Tariff(Component):
     """Whose public holidays count: `DE`, `AT`, a state such as `DE-BY`, or `none`. By default
     Austria's in the time zone Europe/Vienna, else Germany's."""
 
+    @property
+    def paid(self) -> Sell:
+        """The terms of export."""
+        return self.sell or Sell()
+
     def readings(self, inputs: Inputs, timezone: str, key: str = "tariff") -> list[Reading]:
         """The price series, which bound the time axis."""
         return [series.read(inputs, "price", at, timezone) for at, series in self._series(key)]
@@ -154,42 +155,52 @@ class Tariff(Component):
             return fixed if spot is None else fixed + price.spot_factor * spot
 
         holidays = self._holidays(axis, key)
-        buy = self._with_fees(energy_price(self.buy, "buy"), axis, load_kw, holidays, key)
-        sell = energy_price(self.sell, "sell")
-        if not self.sell.pay_at_negative_prices:
+        bought = self._bought(energy_price(self.buy, "buy"), axis, load_kw, holidays, key)
+        sell = energy_price(self.paid, "sell")
+        if not self.paid.pay_at_negative_prices:
             market_price = wholesale("sell.wholesale", "sell.spot", "buy.spot")
             if market_price is None:
                 mend = "Add it: a series, or `bundled`. It tells when the price is negative."
                 raise InputError(f"is missing. {mend}", f"{key}.sell.wholesale")
             sell = np.where(market_price < 0, 0, sell)
-        for name, price in (("buy", buy), ("sell", sell)):
+        sold = Charge("feed_in", "feed_in_account", "export", sell, self.paid.follows_spot)
+        prices = Prices((*bought, sold))
+        for name, price in (("buy", prices.buy_eur_per_kwh), ("sell", sell)):
             if price.mean() > _MOST_EUR_PER_KWH:
                 notes.warn(
                     f"{key}.{name} is above {_MOST_EUR_PER_KWH} EUR per kWh. Is it in cents?"
                 )
-        gross = 1 + self.buy.vat
-        standing_eur = gross * self.buy.standing_eur_per_year * annual.years(axis)
-        return Prices(buy, sell, standing_eur, gross * self.buy.peak_eur_per_kw)
+        return prices
 
-    def _with_fees(
-        self, price: Floats, axis: TimeAxis, load_kw: Floats, holidays: str | None, key: str
-    ) -> Floats:
+    def _bought(
+        self, energy: Floats, axis: TimeAxis, load_kw: Floats, holidays: str | None, key: str
+    ) -> list[Charge]:
+        """The parts of `buy`. A new part of the tariff is one more entry in this list."""
         buy = self.buy
-        if buy.grid_fee:
-            price = price + buy.grid_fee.by_period(axis, holidays)
         if buy.load_shape_eur_per_kwh and load_kw.any():
             mean_day = pd.Series(load_kw).groupby(axis.local.hour).transform("mean").to_numpy()
-            price = price + buy.load_shape_eur_per_kwh * mean_day / load_kw.mean()
-        price = (price + buy.levies_eur_per_kwh) * (1 + buy.vat)
+            energy = energy + buy.load_shape_eur_per_kwh * mean_day / load_kw.mean()
+        grid_fee = buy.grid_fee.by_period(axis, holidays) if buy.grid_fee else 0.0
+        fees = [
+            Charge("grid_fee", "grid_operator", "import", grid_fee),
+            Charge("levies", "levy_accounts", "import", np.full(axis.size, buy.levies_eur_per_kwh)),
+            Charge("standing_charge", "grid_operator", "year", buy.standing_eur_per_year),
+            Charge("peak_fee", "grid_operator", "peak", buy.peak_eur_per_kw),
+        ]
+        net = [Charge("energy", "supplier", "import", energy, buy.follows_spot)]
+        net += [fee for fee in fees if np.any(fee.rate)]
+        charges = net + (_vat(net, buy.vat) if buy.vat else [])
         if buy.scale_to_eur_per_kwh is None:
-            return price
-        if price @ load_kw <= 0:
+            return charges
+        weighted = Prices(tuple(charges)).buy_eur_per_kwh @ load_kw
+        if weighted <= 0:
             at = f"{key}.buy.scale_to_eur_per_kwh"
             raise InputError("needs a load and a price whose product is above zero.", at)
-        return price * (buy.scale_to_eur_per_kwh * load_kw.sum() / (price @ load_kw))
+        scale = buy.scale_to_eur_per_kwh * load_kw.sum() / weighted
+        return [c._replace(rate=c.rate * scale) if c.basis == "import" else c for c in charges]
 
     def _holidays(self, axis: TimeAxis, key: str) -> str | None:
-        prices = (self.buy, self.sell, self.buy.grid_fee or self.buy)
+        prices = (self.buy, self.paid, self.buy.grid_fee or self.buy)
         by_day = [period for price in prices for period in price.periods if period.days]
         if self.holidays == "none" or not by_day:
             return None
@@ -202,10 +213,10 @@ class Tariff(Component):
         return holidays
 
     def _series(self, key: str) -> Iterator[tuple[str, Series]]:
-        wholesale = None if self.sell.pay_at_negative_prices else self.sell.wholesale
+        wholesale = None if self.paid.pay_at_negative_prices else self.paid.wholesale
         given = {
             "buy.spot": self.buy.spot,
-            "sell.spot": self.sell.spot,
+            "sell.spot": self.paid.spot,
             "sell.wholesale": wholesale,
         }
         for name, spot in given.items():
@@ -217,6 +228,34 @@ class Tariff(Component):
                 spot = Series(file=market.FOLDER / "hourly_2018.csv.gz", column="price_eur_per_mwh")
             if spot is not None:
                 yield f"{key}.{name}", spot
+
+
+class StatusQuoTariff(Tariff):
+    """The tariff without the investment."""
+
+    sell: Sell | None = None  # type: ignore[assignment]
+    """The pay for export; by default the scenario's own."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_tariff(cls, given: Any) -> Any:
+        is_typed = isinstance(given, Tariff)
+        return {key: getattr(given, key) for key in given.model_fields_set} if is_typed else given
+
+
+def _vat(net: list[Charge], rate: float) -> list[Charge]:
+    """One charge for each basis."""
+    taxed = {c.basis: [other for other in net if other.basis == c.basis] for c in net}
+    return [
+        Charge(
+            "vat",
+            "treasury",
+            basis,
+            rate * sum(charge.rate for charge in charges),
+            rate * sum(charge.spot_factor for charge in charges),
+        )
+        for basis, charges in taxed.items()
+    ]
 
 
 def country(timezone: str) -> str:

@@ -42,6 +42,12 @@ class InMemory:
         return isinstance(other, InMemory) and other.sha256 == self.sha256
 
 
+UNKNOWN_TERMS = (
+    "the network was solved with a constraint, an objective or options that are not known here. "
+    "Pass a constraint as `extra_functionality`."
+)
+
+
 class Extension(NamedTuple):
     """A user's functions, which every network of a run passes through."""
 

@@ -1,13 +1,17 @@
 """Running a home on forecasts, and the figures and series that show how well it went."""
 
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
 from sunworth import notes
+from sunworth.components.battery import BatteryAsset
+from sunworth.components.control import Control
 from sunworth.components.home import Home, Schedule, Storage
+from sunworth.components.premises import Premises
+from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch import battery, rolling
 from sunworth.dispatch.control import limit_feed_in, outlook
@@ -15,7 +19,6 @@ from sunworth.dispatch.forecaster import SIDES, Forecaster
 from sunworth.dispatch.forecasts import Packed, Tables, packed
 from sunworth.dispatch.plans import limit_plan
 from sunworth.errors import InputError
-from sunworth.studies.household.prepare import Household
 
 # The plan that is kept of each day, as in figures 7 and 8 of Weniger et al. (2014).
 _SHOWN_PLAN_HOUR = 5
@@ -24,20 +27,20 @@ _SHOWN_PLAN_HOUR = 5
 class Controller:
     """The strategy of a case that plans ahead."""
 
-    def __init__(self, household: Household) -> None:
-        self.household, self.case = household, household.case
-        self.forecaster = Forecaster(household)
-        self.is_rolling = self.case.strategy == "optimal"
-        self.dynamic = self.case.strategy == "dynamic_limit"
-        self.night_export = bool(self.case.battery and self.case.battery.night_export)
+    def __init__(self, control: Control, premises: Premises, inputs: Inputs) -> None:
+        self.control, self.premises, self.home = control, premises, premises.home
+        self.forecaster = Forecaster(control.forecast, premises, inputs)
+        self.is_rolling = control.strategy == "optimal"
+        self.dynamic = control.strategy == "dynamic_limit"
+        self.night_export = cast(BatteryAsset, premises.assets["battery"]).keys.night_export
 
     def check(self) -> None:
         self.forecaster.check()
-        case, prices = self.case, self.household.series.prices
+        prices = self.premises.prices
         if not self.is_rolling:
-            if case.forecast is None:
+            if self.control.forecast is None:
                 notes.assume("No forecast is given, so plans know the future. Try `history`.")
-            if not case.has_feed_in_limit and (self.night_export or not self.dynamic):
+            if not self.premises.grid.limits_feed_in and (self.night_export or not self.dynamic):
                 notes.warn("Without a feed-in limit, `fixed_limit` and night export do nothing.")
             return
         if prices.peak_eur_per_kw:
@@ -58,23 +61,25 @@ class Controller:
         """Import and compile, off the clock."""
         _compile(self.is_rolling, on_highs)
 
-    def run(self, home: Home, on_highs: bool) -> Schedule:
-        tables = self.forecaster.tables(home)
-        return _run(home, tables, on_highs, self.is_rolling, self.dynamic, self.night_export)
+    def run(self, on_highs: bool) -> Schedule:
+        tables = self.forecaster.tables()
+        return _run(self.home, tables, on_highs, self.is_rolling, self.dynamic, self.night_export)
 
-    def forecast_errors(self, home: Home) -> dict[str, float]:
+    def forecast_errors(self) -> dict[str, float]:
         """Mean absolute error over all lead times, as a share of the mean actual power."""
         if self.forecaster.forecast.is_perfect:
             return {f"{side}_forecast_error": 0.0 for side in SIDES}
-        errors = {side: self.forecaster.table(side, home).error[0] for side in SIDES}
+        errors = {side: self.forecaster.table(side).error[0] for side in SIDES}
         return {
             f"{side}_forecast_error": float(np.nanmean(by_lead) if by_lead[0] >= 0 else np.nan)
             for side, by_lead in errors.items()
         }
 
-    def details(self, home: Home, schedule: Schedule, reserve_kwh: float) -> xr.Dataset:
+    def details(self, actual_kwh: Floats, reserve_kwh: float) -> xr.Dataset:
         """Each morning's plan, and forecast errors by lead time."""
-        surplus_kw, export_kw, stored_kwh = self._morning_plans(battery.typed(home), schedule)
+        surplus_kw, export_kw, stored_kwh = self._morning_plans(
+            battery.typed(self.home), actual_kwh
+        )
         planned = {
             "forecast_surplus_kw": (surplus_kw, "PV less load, as forecast", "kW"),
             "planned_export_kw": (export_kw, "Export, as planned", "kW"),
@@ -87,7 +92,7 @@ class Controller:
         }
         coords: dict[str, Any] = {"time": forecaster.axis.naive}
         if not forecaster.forecast.is_perfect:
-            errors = np.array([forecaster.table(side, home).error for side in SIDES])
+            errors = np.array([forecaster.table(side).error for side in SIDES])
             for row, (name, label) in enumerate(
                 {"mae": "Mean absolute error", "bias": "Bias"}.items()
             ):
@@ -100,16 +105,16 @@ class Controller:
             }
         return xr.Dataset(variables, coords)
 
-    def _morning_plans(self, home: Home, schedule: Schedule) -> Floats:
+    def _morning_plans(self, home: Home, actual_kwh: Floats) -> Floats:
         """Surplus, export and stored energy as planned; NaN beyond each plan's horizon."""
         size, storage = len(home.load_kw), home.storage
-        tables = packed(self.forecaster.tables(home), size)
+        tables = packed(self.forecaster.tables(), size)
         prices = rolling.planning_prices(home, tables)
         is_due = self.forecaster.axis.local[:: tables.steps_per_issue].hour == _SHOWN_PLAN_HOUR
         rows = np.full((3, size), np.nan)
         for issue in np.flatnonzero(is_due & ~np.append(False, is_due[:-1])).tolist():
             first = issue * tables.steps_per_issue
-            stored = schedule.stored_kwh[first - 1] if first else storage.initial_kwh
+            stored = actual_kwh[first - 1] if first else storage.initial_kwh
             ahead = outlook(home, tables, issue, self.night_export)
             plan_kw = self._plan(home, tables, prices, issue, ahead, stored)
             gain = np.where(
@@ -146,8 +151,14 @@ def _run(
     return limit_feed_in(home, tables, dynamic=dynamic, night_export=night_export, planner=planner)
 
 
+def one_step() -> Home:
+    """The smallest problem, on which the kernels are compiled."""
+    series = dict.fromkeys(("load_kw", "pv_kw", "buy_eur_per_kwh", "sell_eur_per_kwh"), np.ones(1))
+    storage = Storage(capacity_kwh=1, charge_kw=1, discharge_kw=1)
+    return Home(step_hours=1, storage=storage, **series)  # type: ignore[arg-type]
+
+
 @cache
 def _compile(is_rolling: bool, on_highs: bool) -> None:
-    one = np.ones(1)
-    home, tables = Home(1, one, one, one, one, Storage(1, 1, 1)), Tables(one[None], one[None])
-    _run(home, tables, on_highs, is_rolling, dynamic=True, night_export=False)
+    tables = Tables(pv_kw=np.ones((1, 1)), load_kw=np.ones((1, 1)))
+    _run(one_step(), tables, on_highs, is_rolling, dynamic=True, night_export=False)

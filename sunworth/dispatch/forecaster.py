@@ -3,18 +3,19 @@
 import hashlib
 from collections import OrderedDict
 from functools import cached_property
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
 from sunworth import notes
 from sunworth.components.forecast import Forecast, ForecastFile, SyntheticForecast
-from sunworth.components.home import Home
+from sunworth.components.premises import Premises
+from sunworth.components.pv_asset import PVAsset
+from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import HOUR, Floats
 from sunworth.dispatch import forecasts
 from sunworth.dispatch.forecasts import Tables, interval_means
 from sunworth.errors import InputError
-from sunworth.studies.household.prepare import Household
 
 Side = Literal["pv", "load"]
 SIDES: tuple[Side, Side] = ("pv", "load")
@@ -37,11 +38,12 @@ class ForecastTable:
 
 
 class Forecaster:
-    """The forecasts of one case, for any of its sizes and years."""
+    """The forecasts for one size and year."""
 
-    def __init__(self, household: Household) -> None:
-        self.household, self.axis = household, household.series.axis
-        self.forecast = household.case.forecast or PERFECT
+    def __init__(self, forecast: Forecast | None, premises: Premises, inputs: Inputs) -> None:
+        self.forecast, self.inputs = forecast or PERFECT, inputs
+        self.home, self.axis = premises.home, premises.axis
+        self.pv = cast(PVAsset | None, premises.assets.get("pv"))
         self.steps = forecasts.planning_steps(self.axis.step_hours)
         self.hours = self.steps * self.axis.step_hours
         self.leads = int(self.forecast.horizon_hours / self.hours + 1e-9)
@@ -65,23 +67,24 @@ class Forecaster:
                     "by. On the first day they expect no PV, and the mean load so far."
                 )
 
-    def tables(self, home: Home) -> Tables:
+    def tables(self) -> Tables:
+        home = self.home
         if self.forecast.is_perfect:
             # Means would hide the peaks within an interval, so these plans go step by step.
             leads = self.leads * self.steps
             pv, load = (forecasts.perfect(kw, leads) for kw in (home.pv_kw, home.load_kw))
             return Tables(pv[:: self.steps], load[:: self.steps], self.steps, 1)
-        return Tables(
-            self.table("pv", home).kw, self.table("load", home).kw, self.steps, self.steps
-        )
+        return Tables(self.table("pv").kw, self.table("load").kw, self.steps, self.steps)
 
-    def table(self, side: Side, home: Home) -> ForecastTable:
-        actual_kw = interval_means(home.pv_kw if side == "pv" else home.load_kw, self.steps)
+    def table(self, side: Side) -> ForecastTable:
+        actual_kw = interval_means(
+            self.home.pv_kw if side == "pv" else self.home.load_kw, self.steps
+        )
         digest = hashlib.sha256(actual_kw.tobytes()).digest()
         source = getattr(self.forecast, side)
-        scale = self._scale(side, source, home) if isinstance(source, ForecastFile) else 1.0
+        scale = self._scale(side, source) if isinstance(source, ForecastFile) else 1.0
         key = (side, source, scale, self.leads, self.axis, digest)
-        kept: OrderedDict = self.household.inputs.memo("forecast tables", OrderedDict)
+        kept: OrderedDict = self.inputs.memo("forecast tables", OrderedDict)
         kept[key] = kept.pop(key, None) or ForecastTable(
             self._made(side, actual_kw, scale), actual_kw
         )
@@ -114,7 +117,7 @@ class Forecaster:
 
     def _own(self, side: Side, source: ForecastFile) -> Floats:
         """The user's forecasts, in the unit of the file."""
-        inputs, key = self.household.inputs, f"forecast.{side}"
+        inputs, key = self.inputs, f"forecast.{side}"
         issued = source.read(inputs, key)
         if side == "load" and issued.per_kwp:
             raise InputError(f"{issued.name} is per kWp, which a load is not. Use kW or W.", key)
@@ -127,19 +130,18 @@ class Forecaster:
 
     def _forecast_kwp(self) -> float:
         """The plant that a PV forecast in kW was made for."""
-        case = self.household.case
-        kwp = (case.pv and case.pv.series_kwp) or case.kwp
-        if kwp == "optimize":
+        kwp = self.pv.forecast_kwp if self.pv else 0.0
+        if kwp is None:
             mend = "Give it per kWp, in a column such as pv_kw_per_kwp."
             raise InputError(f"is in kW, but the size of the plant is open. {mend}", "forecast.pv")
         return kwp
 
-    def _scale(self, side: Side, source: ForecastFile, home: Home) -> float:
-        if side == "load":
-            return 1.0
+    def _scale(self, side: Side, source: ForecastFile) -> float:
+        if side == "load" or self.pv is None:
+            return float(side == "load")
         # The size net of fade, read where the inverter does not clip.
-        per_kwp = self.household.series.pv_kw_per_kwp
-        kwp = float((home.pv_kw[per_kwp > 0] / per_kwp[per_kwp > 0]).max(initial=0))
-        if source.read(self.household.inputs, "forecast.pv").per_kwp or not kwp:
+        per_kwp = self.pv.kw_per_kwp
+        kwp = float((self.home.pv_kw[per_kwp > 0] / per_kwp[per_kwp > 0]).max(initial=0))
+        if source.read(self.inputs, "forecast.pv").per_kwp or not kwp:
             return kwp
         return kwp / (self._forecast_kwp() or kwp)

@@ -1,104 +1,156 @@
-"""Running a home by its strategy, on the right engine."""
+"""Running premises by their strategy, on the right engine."""
 
 import importlib
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Literal, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, NamedTuple
 
 from sunworth import notes
-from sunworth.components.home import Home, Schedule, Storage
+from sunworth.components.asset import Flows, zeros
+from sunworth.components.control import Control
+from sunworth.components.home import Schedule
+from sunworth.components.premises import Additions, Premises
+from sunworth.data.inputs import Inputs
 from sunworth.dispatch import battery
-from sunworth.dispatch.controller import Controller
-from sunworth.networks.household import build_network, read_schedule
-from sunworth.studies.common.study import HIGHS_UP_TO_STEPS
-from sunworth.studies.household.prepare import Household, require_exact
+from sunworth.dispatch.controller import Controller, one_step
+from sunworth.dispatch.flows import holding, network_flows, operating_cost_eur, scheduled_flows
+from sunworth.errors import InputError, SolveError
+from sunworth.networks.household import build_network
 
 if TYPE_CHECKING:
     import pypsa
 
+# `auto` gives a single case of up to this many steps to HiGHS.
+HIGHS_UP_TO_STEPS = 40_000
+
 
 class Dispatch(NamedTuple):
-    home: Home
-    schedule: Schedule
-    engine: Literal["highs", "kernel"]
-    network: "pypsa.Network | None" = None
-    """The solved network, where HiGHS found the schedule."""
+    """Premises and their flows, whichever engine found them."""
+
+    premises: Premises
+    flows: Flows
+    engine: str = "kernel"
+    solved_network: "pypsa.Network | None" = None
+
+    @classmethod
+    def read(cls, premises: Premises, network: "pypsa.Network", engine: str) -> "Dispatch":
+        return cls(premises, network_flows(premises, network), engine, network)
+
+    def network(self) -> "pypsa.Network":
+        """The network that holds these flows."""
+        solved = self.solved_network
+        return holding(self.premises, self.flows) if solved is None else solved
+
+    @property
+    def objective_eur(self) -> float | None:
+        """All cost of operating, where a user's additions may have costs of their own."""
+        network = self.solved_network
+        if network is None or network.objective is None or "additions" not in self.flows:
+            return None
+        return operating_cost_eur(self.premises, network)
+
+
+def why_no_kernel(premises: Premises) -> str | None:
+    others = " and ".join(premises.other_assets)
+    return others or battery.why_inexact(premises.home)
+
+
+def require_exact(premises: Premises) -> None:
+    if reason := why_no_kernel(premises):
+        raise InputError(f"the kernel is not exact with {reason}. Use auto or highs.", "engine")
 
 
 class Operator:
-    """Dispatches the homes of one case, and keeps the time that this takes."""
+    """Dispatches the premises of one case, and keeps the time that this takes."""
 
-    def __init__(self, household: Household, engine: str) -> None:
-        self.household, self.engine = household, engine
+    def __init__(self, control: Control, inputs: Inputs) -> None:
+        self.control, self.inputs = control, inputs
         self.seconds = 0.0
-        self.controller = Controller(household) if household.case.plans_ahead else None
 
-    def follows_prices(self, kwh: float) -> bool:
-        """Whether a change in the level of prices can change the schedule."""
-        if self.household.case.strategy != "optimal":
+    def follows_prices(self, premises: Premises) -> bool:
+        """Whether a change in the level of prices can change the flows."""
+        if self.control.strategy != "optimal":
             return False
-        return kwh > 0 or self.household.series.prices.buy_eur_per_kwh.min() < 0
+        if premises.size("battery") or premises.other_assets:
+            return True
+        return premises.curtails_by_price and premises.prices.buy_eur_per_kwh.min() < 0
 
-    def reported(self, home: Home, kwp: float, *, alone: bool) -> Dispatch:
+    def controller(self, premises: Premises) -> Controller | None:
+        is_needed = self.control.plans_ahead and premises.size("battery")
+        return Controller(self.control, premises, self.inputs) if is_needed else None
+
+    def reported(self, premises: Premises, *, alone: bool) -> Dispatch:
         """The first year, whose flows are reported. `alone` says that it is a single case."""
-        case = self.household.case
-        if not case.has_foresight:
-            if self.engine == "highs" and case.strategy == "early":
+        control = self.control
+        if not control.has_foresight:
+            if control.engine == "highs" and control.strategy == "early":
                 notes.assume("`early` is a rule with nothing for HiGHS to solve.")
-            return self.dispatch(home, kwp)
-        small = alone and not case.is_sizing and len(home.load_kw) <= HIGHS_UP_TO_STEPS
-        return self._optimal(home, kwp, self.engine == "auto" and small)
+            return self.dispatch(premises)
+        small = alone and premises.axis.size <= HIGHS_UP_TO_STEPS
+        return self._optimal(premises, control.engine == "auto" and small)
 
-    def dispatch(self, home: Home, kwp: float) -> Dispatch:
+    def yardstick(self, premises: Premises) -> Dispatch:
+        """As `dispatch`, but a home without a battery may overrun the import limit."""
+        if premises.size("battery") or premises.grid.import_limit_kw is None:
+            return self.dispatch(premises)
+        if premises.other_assets:
+            try:
+                return self.dispatch(premises)
+            except SolveError:
+                notes.assume("Without a battery, the home overruns the import limit.")
+        return self.dispatch(replace(premises, holds_import_limit=False))
+
+    def dispatch(self, premises: Premises) -> Dispatch:
         """A further year, size or comparison."""
         compile_kernels()
-        if self.controller and home.storage.capacity_kwh > 0:
-            on_highs = self.engine == "highs"
-            self.controller.prepare(on_highs)
+        if controller := self.controller(premises):
+            on_highs = self.control.engine == "highs"
+            controller.prepare(on_highs)
             with self.timing():
-                schedule = self.controller.run(home, on_highs)
-                return Dispatch(home, schedule, "highs" if on_highs else "kernel")
-        if self.household.case.strategy != "optimal":
+                flows = scheduled_flows(premises, controller.run(on_highs))
+                return Dispatch(premises, flows, "highs" if on_highs else "kernel")
+        if self.control.strategy != "optimal":
             with self.timing():
-                return Dispatch(home, battery.early(home), "kernel")
-        return self.with_foresight(home, kwp)
-
-    def with_foresight(self, home: Home, kwp: float) -> Dispatch:
-        """The least bill, whatever the case's strategy."""
-        coupled_by_peak = home.peak_eur_per_kw > 0 and home.buy_eur_per_kwh.min() < 0
-        if home.storage.capacity_kwh > 0 or coupled_by_peak:
-            return self._optimal(home, kwp, prefer_highs=False)
+                return _scheduled(premises, battery.early(premises.home))
+        home, by_price = premises.home, premises.curtails_by_price
+        coupled_by_peak = by_price and home.peak_eur_per_kw > 0 and home.buy_eur_per_kwh.min() < 0
+        if home.storage.capacity_kwh > 0 or premises.other_assets or coupled_by_peak:
+            return self._optimal(premises, prefer_highs=False)
         # Without a battery each step stands alone, whatever its prices.
         with self.timing():
-            idle_kw = np.zeros(len(home.load_kw))
-            return Dispatch(home, battery.settle(home, idle_kw, by_price=True), "kernel")
+            idle_kw = zeros(premises.axis.size)
+            return _scheduled(premises, battery.settle(home, idle_kw, by_price=by_price))
 
-    def _optimal(self, home: Home, kwp: float, prefer_highs: bool) -> Dispatch:
-        if self.engine == "kernel":
-            require_exact(home)
-        reason = battery.why_inexact(home) if self.engine == "auto" else None
-        if reason:
+    def on_network(self, premises: Premises, engine: str) -> Dispatch:
+        with self.timing(highs=True):
+            from sunworth.dispatch.household_highs import solve
+
+            network, additions = build_network(premises), premises.assets.get("additions")
+            extension = additions.extension if isinstance(additions, Additions) else None
+            solve(network, extension.extra_functionality if extension else None)
+            return Dispatch.read(premises, network, "highs")
+
+    def _optimal(self, premises: Premises, prefer_highs: bool) -> Dispatch:
+        engine = "highs" if prefer_highs else self.control.engine
+        if engine == "kernel":
+            require_exact(premises)
+        reason = why_no_kernel(premises)
+        if reason and self.control.engine == "auto":
             notes.assume(f"HiGHS solves the dispatch, since the kernel is not exact with {reason}.")
-        if reason or prefer_highs or self.engine == "highs":
-            with self.timing(highs=True):
-                from sunworth.networks.household_model import solve
-
-                network = build_network(self.household.series.axis, home, kwp)
-                solve(network)
-                return Dispatch(home, read_schedule(network), "highs", network)
+        if reason or engine == "highs":
+            return self.on_network(premises, engine)
         compile_kernels()
         with self.timing():
-            return Dispatch(home, battery.optimal(home), "kernel")
+            return _scheduled(premises, battery.optimal(premises.home))
 
     @contextmanager
     def timing(self, *, highs: bool = False) -> Iterator[None]:
         """Count the block as solving. With `highs`, PyPSA is imported before the clock starts."""
         if highs:
-            importlib.import_module("sunworth.networks.household_model")
+            importlib.import_module("sunworth.networks.model")
         start = time.perf_counter()
         try:
             yield
@@ -106,10 +158,12 @@ class Operator:
             self.seconds += time.perf_counter() - start
 
 
+def _scheduled(premises: Premises, schedule: Schedule) -> Dispatch:
+    return Dispatch(premises, scheduled_flows(premises, schedule))
+
+
 @cache
 def compile_kernels() -> None:
     """Compile the kernels, or load them from the cache, off the clock."""
-    one = np.ones(1)
-    home = Home(1, one, one, one, one, Storage(1, 1, 1))
-    battery.optimal(home)
-    battery.early(home)
+    battery.optimal(one_step())
+    battery.early(one_step())

@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -82,6 +82,16 @@ def add_carriers(network: "pypsa.Network") -> None:
     carriers = network.carriers
     usual = carriers.index.to_series().map(COLOURS).fillna("#a0a8d8")
     carriers["color"] = carriers["color"].mask(carriers["color"] == "", usual)
+
+
+def cost_of(network: "pypsa.Network", parts: Container[tuple[str, str]]) -> float:
+    """What these components, each a kind and a name, add to a solved network's objective."""
+    with quiet():
+        tables = [
+            statistic(groupby=False, round=12, nice_names=False)
+            for statistic in (network.statistics.opex, network.statistics.expanded_capex)
+        ]
+    return sum(float(eur) for table in tables for part, eur in table.items() if part in parts)
 
 
 def require_solved(network: "pypsa.Network", axis: TimeAxis) -> None:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
+from sunworth import notes
+from sunworth.data.inputs import Extension
 from sunworth.errors import SolveError
 from sunworth.networks.base import quiet
 
@@ -47,6 +49,12 @@ class Changes:
         parts = [*self.added, *self.altered, *self.removed]
         return all(kind == "Carrier" for kind, _ in parts)
 
+    def ignore(self, part: Part, *prefixes: str) -> None:
+        """Forget the altered attributes of one component whose names begin like this."""
+        pairs = self.altered.pop(part, {})
+        if kept := {key: pair for key, pair in pairs.items() if not key.startswith(prefixes)}:
+            self.altered[part] = kept
+
     def apply(self, network: "pypsa.Network") -> None:
         """Raises SolveError where the user replaced a value that this network does not have."""
         inputs, absent = _inputs(network), network.meta.get("absent_carriers", ())
@@ -63,6 +71,33 @@ class Changes:
                     if _differs(old, found[key]):
                         raise SolveError(f"{key} of the {kind} {name} was set for one year alone.")
                     _set(network.components[kind], name, key, new)
+
+
+def extension_of(
+    built: "pypsa.Network", network: "pypsa.Network", changes: Changes, given: Extension | None
+) -> Extension | None:
+    """What turns `built` into the problem that the user solved, or None if that is not known.
+
+    `given` holds the constraints that the user passed on. This changes `built`.
+    """
+    from sunworth.networks.model import create_model
+
+    constrain = given.extra_functionality if given else None
+    extension = Extension(None if changes.is_empty else changes.apply, constrain)
+    with quiet():
+        if network.model is None:
+            return extension
+        changes.apply(built)
+        create_model(built)
+        if constrain:
+            constrain(built, built.snapshots)
+    ours, theirs = ({*n.model.constraints, *n.model.variables} for n in (built, network))
+    if ours - theirs:
+        notes.warn(
+            f"The network was solved without {', '.join(sorted(ours - theirs))}. Solve a copy or "
+            "a saved network with sunworth.solve, which builds these again."
+        )
+    return extension if ours == theirs - {"objective_constant"} else None
 
 
 def _set(component: "pypsa.Components", name: str, key: str, value: Any) -> None:

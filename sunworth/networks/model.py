@@ -6,7 +6,10 @@ import linopy
 import pypsa
 from pypsa.optimization.optimize import OptimizationAccessor
 
+from sunworth import notes
+from sunworth.data.timeaxis import Floats
 from sunworth.networks.base import quiet
+from sunworth.networks.household_model import HouseholdModel, household_tie_costs
 
 
 class DescribedOptimizer(OptimizationAccessor):
@@ -22,9 +25,17 @@ class DescribedOptimizer(OptimizationAccessor):
     ) -> linopy.Model:
         meta = self._n.meta
         relaxed = linearized_unit_commitment or bool(meta.get("linearized_unit_commitment"))
-        return super().create_model(
+        model = super().create_model(
             snapshots, multi_investment_periods, transmission_losses, relaxed, **options
         )
+        if "household" in meta:
+            HouseholdModel(self._n).add_constraints()
+        elif self._n.name == "household":
+            notes.warn(
+                "This network was saved by the first release, without its peak fee, one-way flows "
+                "and tied ratings. If it needs them, build it again from its scenario."
+            )
+        return model
 
 
 def create_model(network: pypsa.Network, **options: Any) -> linopy.Model:
@@ -34,3 +45,8 @@ def create_model(network: pypsa.Network, **options: Any) -> linopy.Model:
         network.optimize = DescribedOptimizer(network)
     with quiet():
         return network.optimize.create_model(**options)
+
+
+def tie_costs(network: pypsa.Network) -> list[Floats]:
+    """Further aims that choose among the optima, in order, as costs by variable label."""
+    return household_tie_costs(network.model) if "household" in network.meta else []

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from sunworth.components.asset import Flow, solved
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.networks.base import add_carriers, new_network, quiet
 
@@ -97,12 +98,12 @@ def build(supply: Supply) -> "pypsa.Network":
     return network
 
 
-def read(network: "pypsa.Network", supply: Supply) -> tuple[Floats, Floats, Floats]:
-    """The shares, the import in kW and the export in kW of a solved network."""
+def read(network: "pypsa.Network", supply: Supply) -> tuple[Floats, Flow]:
+    """The shares, and the meter's import and export, in a solved network."""
     mean_kw = network.generators.p_nom_opt[_customers(supply)].to_numpy()
-    power_kw = network.generators_t.p
     shares = mean_kw * supply.axis.hours / supply.load_kwh
-    return shares.clip(0) + 0.0, power_kw["import"].to_numpy(), power_kw["export"].to_numpy()
+    bought_kw, sold_kw = (solved(network, "Generator", "p", name) for name in ("import", "export"))
+    return shares.clip(0) + 0.0, Flow(supply_kw=bought_kw, draw_kw=sold_kw)
 
 
 def holding(supply: Supply, shares: Floats) -> "pypsa.Network":

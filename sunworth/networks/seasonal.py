@@ -46,6 +46,11 @@ class SeasonalSolution:
     export_kw: Floats
     level_kwh: Floats
 
+    @property
+    def load_kw(self) -> Floats:
+        """All that is served, with the net draw of any added component."""
+        return self.pv_kw + self.discharge_kw - self.charge_kw - self.export_kw
+
 
 def build(plant: SeasonalPlant) -> "pypsa.Network":
     """In kW, kWh and EUR.

@@ -1,170 +1,176 @@
 """A household year by year: each year is simulated anew wherever it can differ."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sunworth.analysis.energy import Totals, totals, unequipped
-from sunworth.analysis.finance import Project, Savings, battery_life_years
-from sunworth.components.tariff import Prices
+from sunworth import notes
+from sunworth.analysis.accounts import Accounts
+from sunworth.analysis.finance import Project
+from sunworth.components.asset import Sizes
+from sunworth.components.battery import BatteryAsset
+from sunworth.components.charges import Prices
+from sunworth.components.premises import Premises
 from sunworth.data import annual
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.operator import Operator
+from sunworth.errors import SolveError
+from sunworth.planning.household import Household
 
 
 class Conditions(NamedTuple):
     """How a year differs from the first."""
 
-    pv_health: float = 1.0
-    battery_health: float = 1.0
+    health: tuple[tuple[str, float], ...] = ()
+    """Of the assets that have faded."""
     buy_factor: float = 1.0
     sell_factor: float = 1.0
     feed_in_ended: bool = False
 
 
-class Years(NamedTuple):
-    """One value for each of the years 1 to N."""
+class YearlySums(NamedTuple):
+    """One value for each of the years 1 to N. NaN is a year that cannot be known."""
 
     purchases_eur: Floats
-    """Energy, standing charge and peak fee."""
+    """All lines of the bill but the pay for export."""
     feed_in_eur: Floats
+    other_eur: Floats
     wear_eur: Floats
     supplied_kwh: Floats
     """Load and export less import: what the plant gives after all its losses."""
 
     @property
+    def bill_eur(self) -> Floats:
+        return self.purchases_eur - self.feed_in_eur
+
+    @property
     def cost_eur(self) -> Floats:
-        return self.purchases_eur - self.feed_in_eur + self.wear_eur
+        return self.bill_eur + self.other_eur + self.wear_eur
+
+    def savings(self, before: "YearlySums") -> dict[str, Floats]:
+        """The lines that operating adds to the cash flow."""
+        lines = {
+            "purchases_avoided": before.purchases_eur - self.purchases_eur,
+            "feed_in": self.feed_in_eur - before.feed_in_eur,
+            "wear": before.wear_eur - self.wear_eur,
+        }
+        others_eur = before.other_eur - self.other_eur
+        return lines | {"running_costs_avoided": others_eur} if others_eur.any() else lines
 
 
 class Lifetime:
     """The years of one case at any size. No year is simulated twice."""
 
-    def __init__(self, operator: Operator) -> None:
-        self.operator, self.household = operator, operator.household
-        self._per_year = 1 / annual.years(self.household.series.axis)
-        self._known: dict[tuple[float, float, bool, Conditions], Totals] = {}
-        self._status_quo: dict[float, Years] = {}
-        self._changes_tariff = self.household.finance.status_quo_tariff is not None
+    def __init__(self, household: Household, operator: Operator | None = None) -> None:
+        self.household = household
+        self.operator = operator or Operator(household.control, household.inputs)
+        self._span_years = annual.years(household.premises.axis)
+        self._known: dict[tuple, Accounts | None] = {}
+        self._status_quo: dict[tuple, YearlySums] = {}
 
-    def remember(self, kwp: float, kwh: float, first_year: Totals) -> None:
-        self._known[kwp, kwh, False, Conditions()] = first_year
-        self._status_quo.clear()
+    def remember(self, sizes: Sizes, first_year: Accounts) -> None:
+        self._known[self._key(sizes), Conditions()] = first_year
 
-    def first_year(self, kwp: float, kwh: float) -> Totals:
-        return self._totals(kwp, kwh, False, Conditions())
+    def first_year(self, sizes: Sizes) -> Accounts:
+        """Raises SolveError where these sizes cannot serve the load."""
+        key = self._key(sizes), Conditions()
+        accounts = self._known.get(key) or self._simulated(self.household.planned(sizes))
+        self._known[key] = accounts
+        return accounts
 
-    def cycles_per_year(self, kwp: float, kwh: float) -> float:
-        """Energy drawn from the cells in the first year, over usable capacity."""
-        battery = self.household.case.battery
-        if not battery or not kwh:
-            return math.nan
-        drawn_kwh = self.first_year(kwp, kwh).discharge_kwh / battery.discharge_efficiency
-        return drawn_kwh * self._per_year / kwh
+    def status_quo_year(self, sizes: Sizes) -> Accounts | None:
+        key = self._key(sizes, status_quo=True)
+        return self._accounts(key, self.household.status_quo(sizes), Conditions())
 
-    def project(self, kwp: float, kwh: float) -> Project:
-        battery = self.household.case.battery
-        if not battery or not kwh:
-            return self.household.project(kwp, kwh)
-        life_years = battery_life_years(battery, self.cycles_per_year(kwp, kwh))
-        return self.household.project(kwp, kwh, life_years)
+    def discharge_kwh_per_year(self, sizes: Sizes) -> float:
+        return self.first_year(sizes).energy.discharge_kwh / self._span_years
 
-    def years(self, project: Project) -> Years:
-        return self._years(project.kwp, project.kwh, project.battery_life_years, False)
+    def project(self, sizes: Sizes) -> Project:
+        """With the life that the first year's use leaves the battery."""
+        project = self.household.project(sizes)
+        battery = project.assets.get("battery")
+        if not isinstance(battery, BatteryAsset) or not (battery.size and battery.keys.cycle_life):
+            return project
+        worn = battery.with_use(self.discharge_kwh_per_year(sizes))
+        return Project(project.finance, {**project.assets, "battery": worn})
 
-    def status_quo(self, project: Project) -> Years:
-        kwp = self._existing_kwp(project.kwp)
-        if kwp not in self._status_quo:
-            self._status_quo[kwp] = self._years(kwp, 0.0, math.inf, self._changes_tariff)
-        return self._status_quo[kwp]
+    def years(self, sizes: Sizes) -> YearlySums:
+        premises = replace(self.household.planned(sizes), assets=self.project(sizes).assets)
+        return self._years(self._key(sizes), premises)
 
-    def status_quo_bill_eur(self, kwp: float) -> float:
-        """For the span of the axis."""
-        bill = self._year(self._existing_kwp(kwp), 0.0, self._changes_tariff, Conditions())
-        return bill[0] - bill[1]
+    def status_quo(self, sizes: Sizes) -> YearlySums:
+        key = self._key(sizes, status_quo=True)
+        if key not in self._status_quo:
+            self._status_quo[key] = self._years(key, self.household.status_quo(sizes))
+        return self._status_quo[key]
 
-    def savings(self, project: Project, years: Years) -> Savings:
-        before = self.status_quo(project)
-        return Savings(
-            before.purchases_eur - years.purchases_eur,
-            years.feed_in_eur - before.feed_in_eur,
-            years.wear_eur,
-        )
+    def npv_eur(self, sizes: Sizes, *, to_rank: bool = False) -> float:
+        """`to_rank` takes an unknown status quo as free, which leaves the order of sizes alone."""
+        before = self.status_quo(sizes)
+        if to_rank and np.isnan(before.purchases_eur).any():
+            before = YearlySums(*np.zeros(np.shape(before)))
+        return self.project(sizes).npv_eur(self.years(sizes).savings(before))
 
-    def npv_eur(self, kwp: float, kwh: float) -> float:
-        project = self.project(kwp, kwh)
-        return project.npv_eur(self.savings(project, self.years(project)))
+    def _key(self, sizes: Sizes, status_quo: bool = False) -> tuple:
+        assets = self.household.premises.assets.items()
+        kept = ((n, a) for n, a in assets if not (status_quo and a.is_new))
+        return status_quo, *(sizes.get(name, asset.size) for name, asset in kept)
 
-    def _existing_kwp(self, kwp: float) -> float:
-        pv = self.household.case.pv
-        return kwp if pv and pv.existing else 0.0
-
-    def _years(self, kwp: float, kwh: float, life_years: float, status_quo: bool) -> Years:
-        case, finance = self.household.case, self.household.finance
-        pv_fade = case.pv.fade_per_year if case.pv and kwp else 0
-        fade = case.battery.fade_per_year if case.battery and kwh else 0
+    def _years(self, key: tuple, premises: Premises) -> YearlySums:
+        finance = self.household.finance
+        fading = [asset for asset in premises.assets.values() if asset.size and asset.fade_per_year]
         growth = (finance.buy_price_growth, finance.sell_price_growth)
-        varies = any((pv_fade, fade, *growth, finance.feed_in_years))
-        rows = np.empty((len(Years._fields), finance.years))
+        varies = any((fading, *growth, finance.feed_in_years))
+        is_linear = any(growth) and not self.operator.follows_prices(premises)
+        rows, last, row = np.empty((len(YearlySums._fields), finance.years)), None, np.empty(0)
         for past in range(finance.years if varies else 1):
             ended = past >= (finance.feed_in_years or math.inf)
-            conditions = Conditions(
-                (1 - pv_fade) ** past,
-                (1 - fade) ** math.floor(past % life_years),
-                (1 + growth[0]) ** past,
-                1.0 if ended else (1 + growth[1]) ** past,
-                ended,
-            )
-            rows.T[past:] = self._year(kwp, kwh, status_quo, conditions)
-        return Years(*rows * self._per_year)
+            health = ((asset.name, asset.health_after(past)) for asset in fading)
+            faded = tuple((name, left) for name, left in health if left != 1)
+            factors = (1 + growth[0]) ** past, 1.0 if ended else (1 + growth[1]) ** past
+            # Where prices cannot change the flows, growth only multiplies the bill.
+            conditions = Conditions(faded, *((1.0, 1.0) if is_linear else factors), ended)
+            if conditions != last:
+                last, row = conditions, self._row(self._accounts(key, premises, conditions))
+            rows.T[past:] = row * (*factors, 1, 1, 1) if is_linear else row
+        return YearlySums(*rows)
 
-    def _year(
-        self, kwp: float, kwh: float, status_quo: bool, conditions: Conditions
-    ) -> tuple[float, float, float, float]:
-        simulated = conditions
-        is_grown = conditions.buy_factor != 1 or conditions.sell_factor != 1
-        if is_grown and not self.operator.follows_prices(kwh):
-            simulated = conditions._replace(buy_factor=1.0, sell_factor=1.0)
-        year, battery = self._totals(kwp, kwh, status_quo, simulated), self.household.case.battery
-        metered_eur = (year.import_eur + year.peak_fee_eur) / simulated.buy_factor
-        return (
-            (metered_eur + self._prices(status_quo).standing_eur) * conditions.buy_factor,
-            year.export_eur / simulated.sell_factor * conditions.sell_factor,
-            year.discharge_kwh * battery.wear_eur_per_kwh if battery else 0.0,
-            year.load_kwh + year.export_kwh - year.import_kwh,
-        )
+    def _row(self, accounts: Accounts | None) -> Floats:
+        if accounts is None:
+            return np.full(len(YearlySums._fields), np.nan)
+        bill, energy = accounts.bill, accounts.energy
+        feed_in_eur = -bill.eur_per_year(basis="export")
+        supplied_kwh = energy.load_kwh + energy.export_kwh - energy.import_kwh
+        spans = (accounts.other_eur, accounts.wear_eur, supplied_kwh)
+        per_year = (total / self._span_years for total in spans)
+        return np.array([bill.eur_per_year() + feed_in_eur, feed_in_eur, *per_year])
 
-    def _prices(self, status_quo: bool) -> Prices:
-        series = self.household.series
-        return series.status_quo_prices if status_quo else series.prices
+    def _accounts(self, key: tuple, premises: Premises, conditions: Conditions) -> Accounts | None:
+        """None, with a warning, where a user's additions cannot be solved in that year."""
+        if (key, conditions) not in self._known:
+            try:
+                self._known[key, conditions] = self._simulated(self._under(premises, conditions))
+            except SolveError as error:
+                if "additions" not in premises.assets:
+                    raise
+                notes.warn(
+                    "The status quo or a later year cannot be solved, so the figures that compare "
+                    f"with the status quo are missing: {error}"
+                )
+                self._known[key, conditions] = None
+        return self._known[key, conditions]
 
-    def _totals(self, kwp: float, kwh: float, status_quo: bool, conditions: Conditions) -> Totals:
-        key = (kwp, kwh, status_quo, conditions)
-        if key not in self._known:
-            prices = scaled(self._prices(status_quo), conditions.buy_factor, conditions.sell_factor)
-            if conditions.feed_in_ended:
-                later = self.household.finance.later_sell_eur_per_kwh
-                sell = np.full_like(prices.sell_eur_per_kwh, later)
-                prices = prices._replace(sell_eur_per_kwh=sell)
-            self._known[key] = self._simulate(kwp, kwh, prices, conditions)
-        return self._known[key]
+    def _under(self, premises: Premises, conditions: Conditions) -> Premises:
+        if conditions == Conditions():
+            return premises
+        prices = premises.prices.scaled(conditions.buy_factor, conditions.sell_factor)
+        if conditions.feed_in_ended:
+            later = np.full(premises.axis.size, self.household.finance.later_sell_eur_per_kwh)
+            prices = prices.selling_as(Prices.plain(later, later))
+        faded = (replace(premises.assets[name], health=left) for name, left in conditions.health)
+        return replace(premises.with_assets(*faded), prices=prices)
 
-    def _simulate(self, kwp: float, kwh: float, prices: Prices, conditions: Conditions) -> Totals:
-        household = self.household
-        if not kwp and not kwh:
-            return unequipped(household.series.load_kw, prices, household.series.axis)
-        home = household.home(kwp, kwh, prices, conditions.pv_health, conditions.battery_health)
-        if not kwh:
-            # A home without a battery is only a yardstick, so it may overrun the import limit.
-            home = home._replace(import_limit_kw=math.inf)
-        return totals(home, self.operator.dispatch(home, kwp).schedule, household.series.axis)
-
-
-def scaled(prices: Prices, buy_factor: float = 1, sell_factor: float = 1) -> Prices:
-    if buy_factor == sell_factor == 1:
-        return prices
-    buy, sell, standing_eur, peak = prices
-    return Prices(
-        buy * buy_factor, sell * sell_factor, standing_eur * buy_factor, peak * buy_factor
-    )
+    def _simulated(self, premises: Premises) -> Accounts:
+        return Accounts.of(self.operator.yardstick(premises))

@@ -1,18 +1,22 @@
 """The same household at other sizes and with other inputs: maps, and the NPV's sensitivity."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from sunworth.components.asset import Asset, Quote, Sizes
+from sunworth.components.battery import BatteryAsset
+from sunworth.components.pv_asset import PVAsset
 from sunworth.components.report import Maps
-from sunworth.dispatch.operator import Operator
 from sunworth.errors import SolveError
-from sunworth.planning.lifetime import Lifetime, scaled
-from sunworth.studies.household.prepare import Household
+from sunworth.planning.household import Household
+from sunworth.planning.lifetime import Lifetime
 
 _MAPPED = {
     "self_consumption": ("Self-consumption", "1"),
@@ -21,53 +25,50 @@ _MAPPED = {
 }
 
 
-def _quick(lifetime: Lifetime) -> Lifetime:
-    """Many side cases go to the kernel wherever it is exact, even under `engine: highs`."""
-    if lifetime.operator.engine != "highs":
-        return lifetime
-    return Lifetime(Operator(lifetime.household, "auto"))
+def _quick(household: Household) -> Lifetime:
+    """Many side cases go to the fastest exact engine, even under `engine: highs`."""
+    return Lifetime(replace(household, control=household.control._replace(engine="auto")))
 
 
-def _figures(lifetime: Lifetime, kwp: float, kwh: float) -> tuple[float, float, float]:
-    """The `_MAPPED` figures; NaN where the import limit rules the size out."""
+def _figures(lifetime: Lifetime, sizes: Sizes) -> tuple[float, float, float]:
+    """The `_MAPPED` figures; NaN where a limit rules the size out."""
     try:
-        year = lifetime.first_year(kwp, kwh)
-        npv_eur = lifetime.npv_eur(kwp, kwh) if lifetime.household.is_appraised else math.nan
+        energy = lifetime.first_year(sizes).energy
+        npv_eur = lifetime.npv_eur(sizes) if lifetime.household.is_appraised else math.nan
     except SolveError:
         return math.nan, math.nan, math.nan
-    return year.self_consumption, year.autarky, npv_eur
+    return energy.self_consumption, energy.autarky, npv_eur
 
 
-def recommended_kwh(lifetime: Lifetime, kwp: float, maps: Maps) -> float:
+def recommended_kwh(household: Household, sizes: Sizes, maps: Maps) -> float:
     """The largest listed size up to which every further kWh adds `min_autarky_gain`."""
-    lifetime, sizes = _quick(lifetime), sorted({0.0, *maps.battery_kwh})
-    for smaller, larger in pairwise(sizes):
+    lifetime, found = _quick(household), math.nan
+    for smaller, larger in pairwise(sorted({0.0, *maps.battery_kwh})):
         try:
-            before, after = (lifetime.first_year(kwp, kwh).autarky for kwh in (smaller, larger))
+            years = [lifetime.first_year({**sizes, "battery": kwh}) for kwh in (smaller, larger)]
         except SolveError:
             continue
-        if not after - before >= maps.min_autarky_gain * (larger - smaller):
+        gain = years[1].energy.autarky - years[0].energy.autarky
+        if not gain >= maps.min_autarky_gain * (larger - smaller):
             return float(smaller)
-    return float(sizes[-1])
+        found = float(larger)
+    return found
 
 
-def size_maps(lifetime: Lifetime, kwp: float, maps: Maps) -> xr.Dataset:
-    """The figures over both sizes, and over battery size at the case's own PV."""
-    household = lifetime.household
-    # A fresh one, so that the maps do not depend on which case of a sweep asks first.
-    lifetime = Lifetime(_quick(lifetime).operator)
+def size_maps(household: Household, sizes: Sizes, maps: Maps, shared_by: Hashable) -> xr.Dataset:
+    """The figures over both sizes, and over battery size at the case's own PV.
+
+    Cases with the same `shared_by` differ in these two sizes alone, and share their maps.
+    """
+    lifetime = _quick(household)
 
     def row(kwp: float) -> list[tuple[float, float, float]]:
-        return [_figures(lifetime, kwp, kwh) for kwh in maps.battery_kwh]
+        return [
+            _figures(lifetime, {**sizes, "pv": kwp, "battery": kwh}) for kwh in maps.battery_kwh
+        ]
 
-    # Cases that differ in size alone share their maps.
-    others = household.case.model_dump_json(
-        exclude={"name": True, "pv": {"kwp"}, "battery": {"usable_kwh", "gross_kwh"}}
-    )
-    # The sums tell apart series that depend on the size, or on a user's own network.
-    sums = (household.series.load_kw.sum(), household.series.pv_kw_per_kwp.sum())
     grid = household.inputs.memo(
-        ("maps", others, sums), lambda: np.array([row(size) for size in maps.pv_kwp])
+        ("maps", shared_by), lambda: np.array([row(size) for size in maps.pv_kwp])
     )
     dataset = xr.Dataset(
         coords={
@@ -75,7 +76,7 @@ def size_maps(lifetime: Lifetime, kwp: float, maps: Maps) -> xr.Dataset:
             "map_kwh": ("map_kwh", np.array(maps.battery_kwh, float), {"units": "kWh"}),
         }
     )
-    own = np.array(row(kwp))
+    own = np.array(row(sizes["pv"]))
     for at, (name, (label, units)) in enumerate(_MAPPED.items()):
         attrs = {"long_name": label, "units": units}
         dataset[f"map_{name}"] = ("map_kwp", "map_kwh"), grid[..., at], attrs
@@ -86,39 +87,42 @@ def size_maps(lifetime: Lifetime, kwp: float, maps: Maps) -> xr.Dataset:
 
 def _variations(household: Household) -> dict[str, Callable[[float], Household]]:
     """For each input that the case has, the household with that input times a factor."""
-    series, finance, battery = household.series, household.finance, household.case.battery
+    premises, finance = household.premises, household.finance
+    pv, battery = premises.assets.get("pv"), premises.assets.get("battery")
 
-    def prices(side: str) -> Callable[[float], Household]:
-        def vary(factor: float) -> Household:
-            names = ("prices", "status_quo_prices")
-            new = {name: scaled(getattr(series, name), **{side: factor}) for name in names}
-            return replace(household, series=series._replace(**new))  # type: ignore[arg-type]
+    def prices(side: str, factor: float) -> Household:
+        planned = replace(premises, prices=premises.prices.scaled(**{side: factor}))
+        before = household.status_quo_prices.scaled(**{side: factor})
+        return replace(household, premises=planned, status_quo_prices=before)
 
-        return vary
+    def changed(asset: Asset | None, **fields: Any) -> Household:
+        assets = [replace(asset, **fields)] if asset else []
+        return replace(household, premises=premises.with_assets(*assets))
 
-    def fields(part: str, *names: str) -> Callable[[float], Household]:
-        def vary(factor: float) -> Household:
-            old = getattr(household, part)
-            new = {name: getattr(old, name) * factor for name in names}
-            changed = old.model_copy(update=new) if part == "finance" else old._replace(**new)
-            return replace(household, **{part: changed})
+    def price(asset: Asset | None, factor: float) -> Household:
+        quote = asset.quote if asset else Quote()
+        per_unit = {by: eur * factor for by, eur in quote.eur_per_unit.items()}
+        return changed(asset, quote=Quote(quote.fixed_eur * factor, per_unit))
 
-        return vary
+    def term(name: str, factor: float) -> Household:
+        new = finance.model_copy(update={name: getattr(finance, name) * factor})
+        return replace(household, finance=new)
 
-    def life(factor: float) -> Household:
-        assert battery is not None
-        lives = {name: getattr(battery, name) for name in ("life_years", "cycle_life")}
-        longer = battery.model_copy(update={k: v * factor for k, v in lives.items() if v})
-        return replace(household, case=household.case.model_copy(update={"battery": longer}))
+    def life(asset: BatteryAsset, factor: float) -> Household:
+        cycles = {"cycle_life": asset.keys.cycle_life and asset.keys.cycle_life * factor}
+        keys = asset.keys.model_copy(update=cycles)
+        return changed(asset, keys=keys, life_years=asset.life_years * factor)
 
-    price_names = household.price_list._fields
-    variations = {
-        "Buy price": prices("buy_factor"),
-        "Feed-in pay": prices("sell_factor"),
-        "Load": fields("series", "load_kw"),
-        "PV yield": fields("series", "pv_kw_per_kwp"),
-        "PV price": fields("price_list", *(n for n in price_names if n.startswith("pv"))),
-        "Battery price": fields("price_list", *(n for n in price_names if n.startswith("battery"))),
+    per_kwp = pv.kw_per_kwp if isinstance(pv, PVAsset) else 0.0
+    variations: dict[str, Callable[[float], Household]] = {
+        "Buy price": partial(prices, "buy_factor"),
+        "Feed-in pay": partial(prices, "sell_factor"),
+        "Load": lambda f: replace(
+            household, premises=replace(premises, load_kw=premises.load_kw * f)
+        ),
+        "PV yield": lambda factor: changed(pv, kw_per_kwp=per_kwp * factor),
+        "PV price": partial(price, pv),
+        "Battery price": partial(price, battery),
     }
     for label, name in {
         "Discount rate": "discount_rate",
@@ -126,21 +130,18 @@ def _variations(household: Household) -> dict[str, Callable[[float], Household]]
         "Maintenance": "maintenance_share",
     }.items():
         if getattr(finance, name):
-            variations[label] = fields("finance", name)
-    if battery and (battery.life_years or battery.cycle_life):
-        variations["Battery life"] = life
+            variations[label] = partial(term, name)
+    if isinstance(battery, BatteryAsset) and (battery.keys.life_years or battery.keys.cycle_life):
+        variations["Battery life"] = partial(life, battery)
     return variations
 
 
-def sensitivity(household: Household, kwp: float, kwh: float, change: float) -> xr.Dataset:
+def sensitivity(household: Household, sizes: Sizes, change: float) -> xr.Dataset:
     """The NPV at the same sizes, with one input at a time lower and higher by `change`."""
     variations = _variations(household)
-
-    def npv_eur(varied: Household) -> float:
-        return _figures(Lifetime(Operator(varied, "auto")), kwp, kwh)[-1]
-
     values = [
-        [npv_eur(vary(1 + sign * change)) for sign in (-1, 1)] for vary in variations.values()
+        [_figures(_quick(vary(1 + sign * change)), sizes)[-1] for sign in (-1, 1)]
+        for vary in variations.values()
     ]
     return xr.Dataset(
         {

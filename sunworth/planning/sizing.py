@@ -1,233 +1,155 @@
 """The sizes with the best NPV: by a search over dispatches, or by PyPSA's expansion problem."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 from itertools import pairwise, product
-from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from sunworth import notes
-from sunworth.analysis.finance import Savings
+from sunworth.analysis.bill import peak_fee_weight
+from sunworth.components.asset import Sizes
+from sunworth.components.charges import Prices
+from sunworth.components.premises import Premises
 from sunworth.data import annual
-from sunworth.dispatch.battery import why_inexact
+from sunworth.dispatch.flows import solved_sizes
+from sunworth.dispatch.operator import why_no_kernel
 from sunworth.errors import SolveError
-from sunworth.networks.household import Extendable, build_network, sizes
+from sunworth.planning.household import Household
 from sunworth.planning.lifetime import Lifetime
-from sunworth.studies.household.prepare import Household
+from sunworth.planning.search import Span, search
 
-if TYPE_CHECKING:
-    import pypsa
-
-# In kWp and kWh.
-_TOLERANCE = 2e-3
-_SCAN_POINTS = 9
 _INFEASIBLE_EUR = -1e12
 
-Span = tuple[float, float]
 
-
-def best_sizes(lifetime: Lifetime) -> tuple[float, float]:
-    """kWp and usable kWh. Of equally good sizes the smaller wins, so building nothing can."""
+def best_sizes(lifetime: Lifetime) -> Sizes:
+    """Of equally good sizes the smaller wins, so building nothing can."""
     household, operator = lifetime.household, lifetime.operator
-    case, (most_kwp, most_kwh) = household.case, household.largest
-    inexact = why_inexact(household.home(most_kwp, most_kwh, household.series.prices))
-    on_highs = case.has_foresight and bool(inexact or operator.engine == "highs")
+    largest, names = household.premises, household.open_sizes
+    may_fail = largest.grid.import_limit_kw is not None or bool(largest.other_assets)
 
     @cache
-    def npv_eur(kwp: float, kwh: float) -> float:
+    def npv_at(*values: float) -> float:
+        sizes = dict(zip(names, values, strict=True))
         try:
-            if not kwh and case.grid and case.grid.import_limit_kw is not None:
-                operator.dispatch(household.home(kwp, 0, household.series.prices), kwp)
-            return lifetime.npv_eur(kwp, kwh)
+            if may_fail and not (planned := household.planned(sizes)).size("battery"):
+                # A yardstick may overrun the import limit, but a choice may not.
+                operator.dispatch(planned)
+            lifetime.first_year(sizes)
+            npv_eur = lifetime.npv_eur(sizes, to_rank=True)
         except SolveError:
-            if not case.grid or case.grid.import_limit_kw is None:
+            if not may_fail:
                 raise
-            # Rising with size, so that the search finds its way to what the import limit allows.
-            return _INFEASIBLE_EUR * (1 + 1 / (1 + kwp + kwh))
+            npv_eur = math.nan
+        # Rising with size, so that the search finds its way to what the limits allow.
+        return _INFEASIBLE_EUR * (1 + 1 / (1 + sum(values))) if math.isnan(npv_eur) else npv_eur
 
-    if on_highs and why_not_linear(household) is None:
-        candidates = sorted(set(_expansions(lifetime)))
+    def value(sizes: Sizes) -> float:
+        return npv_at(*(sizes[name] for name in names))
+
+    on_network = why_no_kernel(largest) or operator.control.engine == "highs"
+    if on_network and why_not_linear(household) is None:
+        candidates = sorted(_expansions(lifetime), key=lambda sizes: [*sizes.values()])
     else:
-        concave = not inexact and _is_concave(household)
+        concave = _is_concave(household)
         if not concave:
             notes.assume("Here the NPV may have several peaks; the sizes are the best of a scan.")
-        candidates = [_search(npv_eur, *spans, concave) for spans in product(*_spans(household))]
-    kwp, kwh = candidates[0]
+        boxes = product(*(_spans(household, name) for name in names))
+        candidates = [search(value, dict(zip(names, box, strict=True)), concave) for box in boxes]
+    best = candidates[0]
     for other in candidates[1:]:
-        if npv_eur(*other) > npv_eur(kwp, kwh) + 1e-6:
-            kwp, kwh = other
-    if case.kwh == "optimize" and case.battery and not case.battery.max_kwh and kwh >= most_kwh:
-        notes.warn("The best battery is at the default bound. Set battery.max_kwh and its price.")
-    return kwp, kwh
+        if value(other) > value(best) + 1e-6:
+            best = other
+    return {**largest.sizes, **best}
 
 
-def _spans(household: Household) -> tuple[list[Span], list[Span]]:
-    """The ranges of each size within which no fixed cost or grant jumps."""
-    case, grant, (kwp, kwh) = household.case, household.finance.grant, household.largest
-    steps = [0.0, kwp]
-    if grant and grant.max_kwp and grant.max_kwp < kwp:
-        steps.insert(1, grant.max_kwp)
-    return (
-        [(0.0, 0.0), *pairwise(steps)] if case.kwp == "optimize" else [(kwp, kwp)],
-        [(0.0, 0.0), (0.0, kwh)] if case.kwh == "optimize" else [(kwh, kwh)],
-    )
+def _spans(household: Household, name: str) -> list[Span]:
+    """The ranges of a size within which no fixed cost or grant jumps."""
+    grant, edges = household.finance.grant, [0.0, household.premises.size(name)]
+    if name == "pv" and grant and grant.max_kwp and grant.max_kwp < edges[1]:
+        edges.insert(1, grant.max_kwp)
+    return [(0.0, 0.0), *pairwise(edges)]
 
 
 def _is_concave(household: Household) -> bool:
-    case, battery = household.case, household.case.battery
-    if battery is None or case.kwh == 0:
+    premises, home = household.premises, household.premises.home
+    if home.buy_eur_per_kwh.min() < 0 or home.sells_above_buy.any() or why_no_kernel(premises):
+        return False
+    if not premises.size("battery"):
         return True
-    switched = case.kwp == "optimize" and not (battery.grid_charging and battery.grid_export)
-    return case.has_foresight and battery.cycle_life is None and not switched
-
-
-def _search(
-    npv_eur: Callable[[float, float], float], pv: Span, battery: Span, concave: bool
-) -> tuple[float, float]:
-    """The best over one size of the best over the other, which is concave if the NPV is."""
-
-    found: dict[float, float] = {}
-
-    def best_kwh(kwp: float) -> float:
-        if kwp not in found:
-            value, span = partial(npv_eur, kwp), battery
-            if concave and found:
-                # The best battery moves little with the PV, so start between those known.
-                known = sorted(found)
-                guess = float(np.interp(kwp, known, [found[other] for other in known]))
-                reach = min(abs(kwp - other) for other in known) / 16 + _TOLERANCE
-                span = _bracket(value, guess, reach, battery)
-            found[kwp] = _peak(value, *span, concave)
-        return found[kwp]
-
-    kwp = _peak(lambda kwp: npv_eur(kwp, best_kwh(kwp)), *pv, concave)
-    return kwp, best_kwh(kwp)
-
-
-def _bracket(value: Callable[[float], float], guess: float, reach: float, span: Span) -> Span:
-    """A part of `span`, around `guess`, that holds the peak of a concave function."""
-    ends = []
-    for sign, bound in zip((-1, 1), span, strict=True):
-        step = reach
-        while step < abs(bound - guess) and value(guess + sign * step) > value(guess):
-            step *= 4
-        ends.append(guess + sign * step if step < abs(bound - guess) else bound)
-    return ends[0], ends[1]
-
-
-def _peak(value: Callable[[float], float], low: float, high: float, concave: bool) -> float:
-    """Where `value` is greatest, above `low` and up to `high`."""
-    if low == high:
-        return high
-    tried = [high]
-    if not concave:
-        # Denser at small sizes, where the best usually lies.
-        points = (low + (high - low) * np.linspace(0, 1, _SCAN_POINTS + 1) ** 2).tolist()
-        at = max(range(1, len(points)), key=lambda at: value(points[at]))
-        low, high, tried = points[at - 1], points[min(at + 1, _SCAN_POINTS)], [points[at]]
-    found = minimize_scalar(
-        lambda size: -value(float(size)),
-        bounds=(low, high),
-        method="bounded",
-        options={"xatol": _TOLERANCE},
-    )
-    if concave and high - found.x > 4 * _TOLERANCE:
-        # The search never tries the bound, but here it has turned away from it.
-        return float(found.x)
-    return max([float(found.x), *tried], key=value)
+    is_free = home.storage.grid_charging and home.storage.grid_export
+    is_switched = "pv" in household.open_sizes and not is_free
+    wears_out = premises.assets["battery"].nonlinear_keys(premises)["cycle_life"]
+    return household.control.has_foresight and not wears_out and not is_switched
 
 
 def why_not_linear(household: Household) -> str | None:
     """A key that keeps the sizing from being one expansion problem."""
-    case, finance = household.case, household.finance
-    pv, battery, grid = case.pv, case.battery, case.grid
-    sizes_pv, sizes_battery = case.kwp == "optimize", case.kwh == "optimize"
+    premises, finance, grid = household.premises, household.finance, household.premises.grid
+    built = {name: asset for name, asset in premises.assets.items() if asset.size}
+    priced_by = {
+        by for n, a in built.items() for by, eur in a.quote.eur_per_unit.items() if eur and by != n
+    }
+    has_both_limits = None not in (grid.feed_in_limit_kw, grid.feed_in_limit_kw_per_kwp)
     obstacles: dict[str, object] = {
-        "strategy": case.strategy != "optimal",
-        "forecast": not case.has_foresight,
+        "strategy": household.control.strategy != "optimal",
+        "forecast": not household.control.has_foresight,
         "finance.buy_price_growth": finance.buy_price_growth,
         "finance.sell_price_growth": finance.sell_price_growth,
         "finance.feed_in_years": (finance.feed_in_years or math.inf) < finance.years,
         "finance.grant": finance.grant,
-        "finance.costs": sizes_pv and household.price_list.battery_eur_per_kwp,
+        "finance.costs": priced_by & {*household.open_sizes},
+        "grid.feed_in_limit_kw": "pv" in household.open_sizes and has_both_limits,
     }
-    if pv:
-        shared = battery and battery.coupling == "dc" and case.kwh
-        obstacles["pv.fade_per_year"] = pv.fade_per_year
-        obstacles["pv.inverter_kw"] = sizes_pv and pv.inverter_kw and not shared
-    if grid:
-        both = None not in (grid.feed_in_limit_kw, grid.feed_in_limit_kw_per_kwp)
-        obstacles["grid.feed_in_limit_kw"] = sizes_pv and both
-    if battery and case.kwh:
-        power_grows = sizes_battery and battery.power_kw is None
-        obstacles |= {
-            "battery.fade_per_year": battery.fade_per_year,
-            "battery.cycle_life": battery.cycle_life,
-            "battery.initial_soc": sizes_battery and battery.storage(1).initial_kwh,
-            "battery.max_charge_kw": power_grows and battery.max_charge_kw,
-            "battery.grid_charging": (sizes_pv or power_grows) and not battery.grid_charging,
-            "battery.grid_export": (sizes_pv or power_grows) and not battery.grid_export,
-        }
+    for name, asset in built.items():
+        obstacles |= {f"{name}.{key}": v for key, v in asset.nonlinear_keys(premises).items()}
     return next((key for key, stands in obstacles.items() if stands), None)
 
 
-def expansion_network(household: Household, kwp: float, kwh: float) -> "pypsa.Network":
-    """The network with the sizes to optimize extendable, up to `kwp` and `kwh`.
+def expansion(household: Household, bounds: Sizes) -> Premises:
+    """The premises with their open sizes left to the network, up to `bounds`.
 
     A unit's cost is the bill that would have to be saved over the axis to pay for it.
     """
-    case, grid, years = household.case, household.case.grid, household.finance.years
-    life_years = (case.battery and case.battery.life_years) or math.inf
-    none, each_year = np.zeros(years), np.ones(years)
+    premises, nothing = household.planned(bounds), dict.fromkeys(household.premises.assets, 0.0)
+    chosen = [premises.assets[name] for name in household.open_sizes if premises.size(name)]
+    if not chosen:
+        return premises
+    each_year = {"purchases_avoided": np.ones(household.finance.years)}
+    worth = household.project(nothing).npv_eur(each_year) / annual.years(premises.axis)
 
-    def npv_eur(kwp: float, kwh: float, saved_eur: np.ndarray = none) -> float:
-        return household.project(kwp, kwh, life_years).npv_eur(Savings(saved_eur, none, none))
+    def unit_cost(name: str) -> float:
+        one, two = (household.project(nothing | {name: size}).npv_eur({}) for size in (1, 2))
+        return (one - two) / worth
 
-    worth = npv_eur(0, 0, each_year) / annual.years(household.series.axis)
-    home = household.home(kwp, kwh, household.series.prices)
-    pv = battery = None
-    if case.pv and case.kwp == "optimize" and kwp:
-        grows = {
-            "export": grid and grid.feed_in_limit_kw_per_kwp is not None,
-            "inverter": math.isfinite(home.inverter_kw) and case.pv.inverter_kw_per_kwp,
-        }
-        links = tuple(link for link, tied in grows.items() if tied)
-        pv = Extendable((npv_eur(1, 0) - npv_eur(2, 0)) / worth, links)
-    if case.battery and case.kwh == "optimize" and kwh:
-        links = () if case.battery.power_kw else ("charge", "discharge")
-        battery = Extendable((npv_eur(0, 1) - npv_eur(0, 2)) / worth / case.battery.window, links)
-    return build_network(household.series.axis, home, kwp, pv=pv, battery=battery)
+    # Energy and peaks of part of a year scale up to a year by different factors.
+    weight = peak_fee_weight(premises.axis) if premises.prices.peak_eur_per_kw else 1
+    charges = premises.prices.charges
+    prices = Prices(
+        tuple(c._replace(rate=c.rate * weight) if c.basis == "peak" else c for c in charges)
+    )
+    opened = (replace(asset, capital_cost=unit_cost(asset.name)) for asset in chosen)
+    return replace(premises.with_assets(*opened), prices=prices)
 
 
-def solved_sizes(household: Household, network: "pypsa.Network") -> tuple[float, float]:
-    """kWp and usable kWh in a solved network."""
-    kwp, window_kwh = sizes(network)
-    battery = household.case.battery
-    return round(kwp, 9), round(window_kwh / battery.window, 9) if battery else 0.0
-
-
-def _expansions(lifetime: Lifetime) -> Iterator[tuple[float, float]]:
+def _expansions(lifetime: Lifetime) -> Iterator[Sizes]:
     """The linear optimum, and that without each part whose fixed cost it cannot see."""
-    household = lifetime.household
-    case, prices, (kwp, kwh) = household.case, household.price_list, household.largest
-    pv_jumps = prices.pv_eur or (case.pv and case.pv.inverter_replacement_eur)
-    battery_jumps = prices.battery_eur or prices.battery_eur_per_kwp
-    for bounds in product(
-        [kwp, 0.0] if case.kwp == "optimize" and pv_jumps else [kwp],
-        [kwh, 0.0] if case.kwh == "optimize" and battery_jumps else [kwh],
-    ):
-        with lifetime.operator.timing(highs=True):
-            from sunworth.networks.household_model import solve
+    household, names = lifetime.household, lifetime.household.open_sizes
 
-            network = expansion_network(household, *bounds)
-            try:
-                solve(network)
-            except SolveError:
-                # The import limit may rule out doing without a part.
-                if bounds == (kwp, kwh):
-                    raise
-                continue
-        yield solved_sizes(household, network)
+    def bounds(name: str) -> list[float]:
+        npv_eur = [household.project({name: size}).npv_eur({}) for size in (0, 1, 2)]
+        has_fixed_cost = abs(np.diff(npv_eur, 2)[0]) > 1e-6
+        return [household.premises.size(name), *[0.0] * bool(has_fixed_cost)]
+
+    for number, box in enumerate(product(*map(bounds, names))):
+        premises = expansion(household, dict(zip(names, box, strict=True)))
+        try:
+            network = lifetime.operator.on_network(premises, household.control.engine).network()
+        except SolveError:
+            # A limit may rule out doing without a part.
+            if number == 0:
+                raise
+            continue
+        yield {name: solved_sizes(premises, network)[name] for name in names}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sunworth.components.documented import unit_of
 from sunworth.reports.columns import Column
 from sunworth.scenarios.batch import Solved
 from sunworth.scenarios.sweep import Sweep
@@ -15,35 +16,21 @@ _COMMON = {
     "engine": Column("Engine", "1"),
     "solve_seconds": Column("Solve time", "s", ".3f"),
 }
-# Longest first, so that `eur_per_kwh` is not read as `kwh`.
-_UNIT_SUFFIXES = {
-    "kw_per_kwp": "kW/kWp",
-    "eur_per_kwh": "EUR/kWh",
-    "eur_per_mwh": "EUR/MWh",
-    "eur_per_kwp": "EUR/kWp",
-    "kwh_per_kwp": "kWh/kWp",
-    "kw_per_kwh": "kW/kWh",
-    "eur_per_kw": "EUR/kW",
-    "eur_per_t": "EUR/t",
-    "tilt": "degree",
-    "azimuth": "degree",
-    "years": "year",
-} | {unit.lower(): unit for unit in ("kWp", "kWh", "kW", "MWh", "MW", "GWh", "GW", "TWh", "EUR")}
 
 
-def assemble(grid: Sweep, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
-    """`cases` come in the order of `grid.positions()`."""
-    dims = [dimension.name for dimension in grid.dimensions]
+def assemble(sweep: Sweep, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
+    """`cases` come in the order of `sweep.positions()`."""
+    dims = [dimension.name for dimension in sweep.dimensions]
     dataset = xr.Dataset(
-        coords={d.name: (d.name, d.labels, {"units": _units(d.name)}) for d in grid.dimensions}
+        coords={d.name: (d.name, d.labels, {"units": unit_of(d.name)}) for d in sweep.dimensions}
     )
     names = dict.fromkeys(name for case in cases for name in case.summary if name not in dims)
     columns = sorted(names, key=lambda name: name in _COMMON)
     for name in columns:
-        values = _stacked([case.summary.get(name) for case in cases]).reshape(grid.shape)
+        values = _stacked([case.summary.get(name) for case in cases]).reshape(sweep.shape)
         dataset[name] = dims, values, (_COMMON.get(name) or study.columns(name)).attrs
     if any(case.error for case in cases):
-        errors = np.array([case.error for case in cases], dtype=object).reshape(grid.shape)
+        errors = np.array([case.error for case in cases], dtype=object).reshape(sweep.shape)
         dataset["error"] = dims, errors, Column("Error", "1").attrs
         columns.append("error")
     dataset.attrs["summary_columns"] = " ".join(columns)
@@ -56,7 +43,7 @@ def assemble(grid: Sweep, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
     for variable, first in firsts.items():
         values = _stacked([p[variable].values if variable in p else None for p in details])
         dataset[variable] = xr.DataArray(
-            values.reshape(grid.shape + first.shape),
+            values.reshape(sweep.shape + first.shape),
             dims=[*dims, *first.dims],
             coords=first.coords,
             attrs=first.attrs,
@@ -73,8 +60,3 @@ def _stacked(values: list[Any]) -> np.ndarray:
         blank = np.full(sample.shape, "" if sample.dtype.kind in "UO" else np.nan)
         values = [blank if value is None else value for value in values]
     return np.array(values)
-
-
-def _units(key: str) -> str:
-    name = "_" + key.replace(".", "_")
-    return next((unit for end, unit in _UNIT_SUFFIXES.items() if name.endswith(f"_{end}")), "1")

@@ -31,14 +31,14 @@ class Solved(NamedTuple):
 
 class Batch(NamedTuple):
     cases: dict[int, Solved]
-    """By their number in the grid."""
+    """By their number in the sweep."""
     checksums: dict[str, str]
     """Of all files read so far, since solving may read some that checking did not."""
 
 
-def solve_here(grid: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep) -> Iterator[Batch]:
+def solve_here(sweep: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep) -> Iterator[Batch]:
     """Solve the numbered cases in this process."""
-    cases = ((number, grid.case(grid.position(number))) for number in numbers)
+    cases = ((number, sweep.case(sweep.position(number))) for number in numbers)
     while (batch := solve_batch(cases, inputs, keep)).cases:
         yield batch
 
@@ -57,7 +57,7 @@ def solve_batch(cases: Iterable[tuple[int, Scenario]], inputs: Inputs, keep: Kee
 def _attempt(case: Scenario, inputs: Inputs, keep: Keep) -> Solved:
     try:
         with notes.collect() as made:
-            solved = kept(get_study(case.study).solve(case, inputs, True), keep)
+            solved = kept(get_study(case.study).outcome(case, inputs, True), keep)
     except (InputError, SolveError) as error:
         if isinstance(error, InputError) and error.faults[0].key == "keep":
             raise

@@ -14,6 +14,8 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+import cloudpickle
+
 from sunworth.data.inputs import Inputs
 from sunworth.errors import InputError, SolveError
 from sunworth.notes import Note
@@ -35,11 +37,11 @@ _log = logging.getLogger(__name__)
 
 
 def solve_on(
-    cluster: "Cluster", grid: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep
+    cluster: "Cluster", sweep: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep
 ) -> Iterator[Batch]:
     """Solve the numbered cases on a cluster. Batches come in any order."""
     try:
-        yield from _Distribution(cluster, grid, numbers, inputs, keep).batches()
+        yield from _Distribution(cluster, sweep, numbers, inputs, keep).batches()
     except (OSError, CancelledError) as error:
         raise SolveError(f"lost {cluster.name}: {error}.") from None
 
@@ -48,16 +50,16 @@ class _Distribution:
     """Each batch is tied to one worker, so that it is known which cases a lost worker held."""
 
     def __init__(
-        self, cluster: "Cluster", grid: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep
+        self, cluster: "Cluster", sweep: Sweep, numbers: Sequence[int], inputs: Inputs, keep: Keep
     ) -> None:
-        self.cluster, self.grid, self.keep = cluster, grid, keep
+        self.cluster, self.sweep, self.keep = cluster, sweep, keep
         self.waiting = deque(numbers)
         self.running: dict[str, tuple[Future, list[int]]] = {}
         self.losses: Counter[int] = Counter()
         self.size = 1
         self.finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         # A task rather than scattered data: the scheduler can make it again for a new worker.
-        self.inputs = self._submit(pickle.loads, pickle.dumps(inputs))
+        self.inputs = self._submit(pickle.loads, cloudpickle.dumps(inputs))
 
     def batches(self) -> Iterator[Batch]:
         staffed_at = time.monotonic()
@@ -92,7 +94,7 @@ class _Distribution:
         if not numbers:
             return
         # Validated here, where `~` and relative paths have their meaning.
-        cases = pickle.dumps([(n, self.grid.case(self.grid.position(n))) for n in numbers])
+        cases = pickle.dumps([(n, self.sweep.case(self.sweep.position(n))) for n in numbers])
         future = self._submit(_work, cases, self.inputs, self.keep, versions(), workers=[address])
         future.add_done_callback(self.finished.put)
         self.running[address] = future, numbers

@@ -42,34 +42,34 @@ def versions() -> dict[str, str]:
     return {name: version(name) for name in _LIBRARIES}
 
 
-def run_key(grid: Sweep, inputs: Inputs) -> str:
+def run_key(sweep: Sweep, inputs: Inputs) -> str:
     """Equal for two runs only if their settings, input files and library versions are."""
-    facts = [grid.source.data, inputs.checksums, versions()]
+    facts = [sweep.source.data, inputs.checksums, versions()]
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
-def attributes(grid: Sweep, first: Scenario, inputs: Inputs, notes: Sequence[Note]) -> dict:
+def attributes(sweep: Sweep, first: Scenario, inputs: Inputs, notes: Sequence[Note]) -> dict:
     return {
         "Conventions": "CF-1.11",
-        "title": first.name or grid.source.study.title,
+        "title": first.name or sweep.source.study.title,
         "source": f"sunworth {version('sunworth')}",
         "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} solved by sunworth",
         "format_version": FORMAT_VERSION,
         "study": first.study,
         "timezone": first.timezone,
-        "scenario": _json(_resolved(grid)),
+        "scenario": _json(_resolved(sweep)),
         "input_checksums": _json(dict(sorted(inputs.checksums.items()))),
         "versions": _json(versions()),
         "notes": _json([note._asdict() for note in notes]),
     }
 
 
-def _resolved(grid: Sweep) -> dict[str, Any]:
+def _resolved(sweep: Sweep) -> dict[str, Any]:
     """The scenario with its defaults filled in, and each swept key at its first value."""
-    given = grid.source.data
-    swept = [d for d in grid.dimensions if d.name != "variant"]
+    given = sweep.source.data
+    swept = [d for d in sweep.dimensions if d.name != "variant"]
     try:
-        base = Sweep(grid.source, swept).case((0,) * len(swept))
+        base = Sweep(sweep.source, swept).case((0,) * len(swept))
     except InputError:
         # Only its variants make this scenario whole.
         return given

@@ -22,7 +22,15 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """What `run` and `open_result` return. `dataset` holds everything; the rest are views of it."""
+    """What `run` and `open_result` return. `dataset` holds everything; the rest are views of it.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        All figures and series, each with its `units`. `time` is the interval's start in UTC.
+    network : callable, optional
+        Returns the solved PyPSA network of a single case.
+    """
 
     def __init__(
         self, dataset: xr.Dataset, network: "Callable[[], pypsa.Network] | None" = None
@@ -65,7 +73,12 @@ class Result:
     def save(self, folder: str | Path, *, pdf: bool = False) -> None:
         """Write `results.nc`, `summary.csv`, `report.html` and, for one case, `network.nc`.
 
-        `pdf` adds `summary.pdf`, for the studies that have one.
+        Parameters
+        ----------
+        folder : str or Path
+            Made if it does not exist. An earlier result in it is replaced.
+        pdf : bool, default False
+            Also write `summary.pdf`, for the studies that have one.
         """
         with storage.locked(Path(folder)):
             storage.write_folder(Path(folder), self._writers(pdf))
@@ -102,7 +115,17 @@ class Result:
 
 
 def open_result(path: str | Path) -> Result:
-    """Open a saved result from its folder, or from its `results.nc`."""
+    """Open a saved result.
+
+    Parameters
+    ----------
+    path : str or Path
+        The folder that a run wrote, or its `results.nc`.
+
+    Returns
+    -------
+    Result
+    """
     path = Path(path)
     file = path if path.is_file() else path / storage.RESULTS
     dataset = storage.read_dataset(file)

@@ -11,7 +11,7 @@ import xarray as xr
 
 from sunworth import notes
 from sunworth.components.scenario import Scenario
-from sunworth.data.inputs import Inputs
+from sunworth.data.inputs import Extension, Inputs
 from sunworth.errors import Fault, InputError, SolveError
 from sunworth.reports.section import case_label
 from sunworth.scenarios import storage
@@ -47,18 +47,47 @@ def run(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    extend: Callable[["pypsa.Network"], object] | None = None,
+    extra_functionality: Callable[["pypsa.Network", Any], object] | None = None,
 ) -> Result:
-    """Solve a scenario: a file, an example's name, a dict, or one built from typed components.
+    """Solve a scenario, with all the cases of its sweep.
 
-    `overrides` sets dotted keys, as `--set` does. `out` and `pdf` save the result as `Result.save`
-    does; a sweep also saves its cases there as they finish, and goes on from them when run again.
-    `workers` starts that many local processes for a sweep; `scheduler` is the address of an
-    existing Dask cluster. `progress` is called with the number of cases done and their total.
+    Parameters
+    ----------
+    scenario : str, Path, dict or typed scenario
+        A YAML file, an example's name, or the same keys in Python.
+    overrides : dict, optional
+        Dotted keys to set, such as `{"battery.usable_kwh": 5}`.
+    out : str or Path, optional
+        A folder to save the result in. A sweep saves its cases there as they finish, and goes on
+        from them when it is run again.
+    pdf : bool, default False
+        Also write `summary.pdf` to `out`.
+    workers : int, optional
+        How many local processes solve a sweep.
+    scheduler : str, optional
+        The address of a Dask cluster, in place of `workers`.
+    progress : callable, optional
+        Called with the number of cases done and their total.
+    extend : callable, optional
+        Gets each network before it is solved, to add components: in every case, size and year,
+        and in the status quo. Powers are in kW, or in MW in the market studies.
+    extra_functionality : callable, optional
+        Gets each network and its snapshots, to add constraints to `network.model` as in PyPSA.
 
-    Raises InputError for bad input, and SolveError if a case fails. Where other cases of the
-    sweep did not, they are saved, and the error's `result` holds them.
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        For bad input, before anything is solved.
+    SolveError
+        If a case fails. Other cases of the sweep are saved, and the error's `result` holds them.
     """
-    source, inputs = Source.of(scenario, overrides), Inputs()
+    source = Source.of(scenario, overrides)
+    inputs = Inputs(Extension(extend, extra_functionality))
     folder = None if out is None else Path(out).expanduser()
     report = progress or (lambda done, total: None)
     _check_cluster(workers, scheduler)
@@ -68,24 +97,28 @@ def run(
                 raise InputError("a PDF needs a folder to write to. Add --out DIR.")
             if pdf:
                 pdf_writer(source.study)
-            grid = Sweep.of(source)
+            sweep = Sweep.of(source)
             if folder:
                 stack.enter_context(storage.locked(folder))
-            first = _check(grid, inputs)
-            keep = _keep(first, len(grid))
-            if len(grid) == 1:
+            if inputs.extension:
+                notes.assume("The networks were extended by functions that the scenario lacks.")
+            first = _check(sweep, inputs)
+            keep = _keep(first, len(sweep))
+            if len(sweep) == 1:
                 report(0, 1)
                 if scheduler or workers:
                     _log.info("A single case is solved in this process.")
-                outcome = source.study.solve(first, inputs, False)
+                outcome = source.study.outcome(first, inputs, False)
                 solved, network = [kept(outcome, keep)], outcome.network
                 report(1, 1)
             else:
-                journal = Journal(folder, run_key(grid, inputs)) if folder else None
-                solved = _sweep(grid, inputs, keep, journal, workers, scheduler, report)
+                # Nothing tells whether a function is still the one that solved the saved cases.
+                resumes = folder and not inputs.extension
+                journal = Journal(folder, run_key(sweep, inputs)) if folder and resumes else None
+                solved = _sweep(sweep, inputs, keep, journal, workers, scheduler, report)
                 network = None
-            failure = _failure(grid, solved)
-            result = Result(_dataset(grid, first, inputs, solved, made), network)
+            failure = _failure(sweep, solved)
+            result = Result(_dataset(sweep, first, inputs, solved, made), network)
         if folder:
             storage.write_folder(folder, result._writers(pdf))
             if not failure:
@@ -101,7 +134,21 @@ def run(
 def build_network(
     scenario: ScenarioLike, *, overrides: Mapping[str, Any] | None = None
 ) -> "pypsa.Network":
-    """The unsolved network of a single case, to extend, solve and pass to `evaluate`."""
+    """The unsolved network of a single case, to extend, solve and pass to `evaluate`.
+
+    Parameters
+    ----------
+    scenario : str, Path, dict or typed scenario
+        As for `run`.
+    overrides : dict, optional
+        Dotted keys to set. They must fix every swept key.
+
+    Returns
+    -------
+    pypsa.Network
+        In kW, kWh and EUR; in MW and MWh for the market studies; in GW and GWh for `solar_share`.
+        Snapshots are naive UTC, and weighted by their length in hours.
+    """
     source, inputs = Source.of(scenario, overrides), Inputs()
     with source.locating():
         return source.study.build_network(_check(_single(source), inputs), inputs)
@@ -112,26 +159,46 @@ def evaluate(
     network: "pypsa.Network",
     *,
     overrides: Mapping[str, Any] | None = None,
+    extra_functionality: Callable[["pypsa.Network", Any], object] | None = None,
 ) -> Result:
-    """The scenario's usual result, from a network that came from `build_network` and is solved."""
-    source, inputs = Source.of(scenario, overrides), Inputs()
+    """The scenario's usual result, from a network that you changed and solved.
+
+    The status quo and later years are solved with the same changes. Where that cannot be done,
+    the figures that need them are missing, and a warning says why.
+
+    Parameters
+    ----------
+    scenario : str, Path, dict or typed scenario
+        The scenario that was given to `build_network`.
+    network : pypsa.Network
+        The network from `build_network`, solved.
+    overrides : dict, optional
+        The dotted keys that were given to `build_network`.
+    extra_functionality : callable, optional
+        The function that added constraints when the network was solved.
+
+    Returns
+    -------
+    Result
+    """
+    source, inputs = Source.of(scenario, overrides), Inputs(Extension(None, extra_functionality))
     with source.locating(), notes.collect() as made:
-        grid = _single(source)
-        case = _check(grid, inputs)
+        sweep = _single(source)
+        case = _check(sweep, inputs)
         notes.assume("The network was solved by the user and may differ from the scenario.")
         outcome = source.study.evaluate(case, inputs, network)
-        dataset = _dataset(grid, case, inputs, [kept(outcome, _keep(case, 1))], made)
+        dataset = _dataset(sweep, case, inputs, [kept(outcome, _keep(case, 1))], made)
     notes.replay(made)
     return Result(dataset, outcome.network)
 
 
 def _single(source: Source) -> Sweep:
-    grid = Sweep.of(source)
-    if len(grid) > 1:
-        keys = ", ".join(dimension.name for dimension in grid.dimensions)
+    sweep = Sweep.of(source)
+    if len(sweep) > 1:
+        keys = ", ".join(dimension.name for dimension in sweep.dimensions)
         mend = f"Fix {keys} with `overrides`."
-        raise InputError(f"has {len(grid)} cases, but a network is one case. {mend}", "sweep")
-    return grid
+        raise InputError(f"has {len(sweep)} cases, but a network is one case. {mend}", "sweep")
+    return sweep
 
 
 def _check_cluster(workers: int | None, scheduler: str | None) -> None:
@@ -143,13 +210,13 @@ def _check_cluster(workers: int | None, scheduler: str | None) -> None:
         raise InputError(f"must be an address like tcp://host:8786, not {scheduler}.", "scheduler")
 
 
-def _check(grid: Sweep, inputs: Inputs) -> Scenario:
+def _check(sweep: Sweep, inputs: Inputs) -> Scenario:
     """Find the faults of all cases before solving any. Returns the first case."""
-    study = grid.source.study
+    study = sweep.source.study
     faults: dict[Fault, None] = {}
-    for position in grid.positions():
+    for position in sweep.positions():
         try:
-            case = grid.case(position)
+            case = sweep.case(position)
             for key, file in files_in(case):
                 inputs.add(file, key)
             study.check(case, inputs)
@@ -159,7 +226,7 @@ def _check(grid: Sweep, inputs: Inputs) -> Scenario:
                 break
     if faults:
         raise InputError.of(faults)
-    return grid.case(next(grid.positions()))
+    return sweep.case(next(sweep.positions()))
 
 
 def _keep(first: Scenario, count: int) -> Keep:
@@ -172,7 +239,7 @@ def _keep(first: Scenario, count: int) -> Keep:
 
 
 def _sweep(
-    grid: Sweep,
+    sweep: Sweep,
     inputs: Inputs,
     keep: Keep,
     journal: Journal | None,
@@ -180,7 +247,7 @@ def _sweep(
     scheduler: str | None,
     report: Progress,
 ) -> list[Solved]:
-    """All cases in the grid's order, with their notes in that order wherever they were solved."""
+    """All cases in the sweep's order, with their notes in that order wherever they were solved."""
     solved: dict[int, Solved] = {}
 
     def take(batch: Batch) -> None:
@@ -190,22 +257,22 @@ def _sweep(
     for batch in journal.read() if journal else ():
         take(batch)
     if solved:
-        _log.info("Going on from %s of %s cases.", f"{len(solved):,}", f"{len(grid):,}")
-    report(len(solved), len(grid))
-    numbers = [number for number in range(len(grid)) if number not in solved]
-    with closing(_batches(grid, numbers, inputs, keep, workers, scheduler)) as batches:
+        _log.info("Going on from %s of %s cases.", f"{len(solved):,}", f"{len(sweep):,}")
+    report(len(solved), len(sweep))
+    numbers = [number for number in range(len(sweep)) if number not in solved]
+    with closing(_batches(sweep, numbers, inputs, keep, workers, scheduler)) as batches:
         for batch in batches:
             if journal:
                 journal.append(batch)
             take(batch)
-            report(len(solved), len(grid))
-    cases = [solved[number] for number in range(len(grid))]
+            report(len(solved), len(sweep))
+    cases = [solved[number] for number in range(len(sweep))]
     notes.replay(dict.fromkeys(note for case in cases for note in case.notes))
     return cases
 
 
 def _batches(
-    grid: Sweep,
+    sweep: Sweep,
     numbers: Sequence[int],
     inputs: Inputs,
     keep: Keep,
@@ -213,15 +280,15 @@ def _batches(
     scheduler: str | None,
 ) -> Generator[Batch, None, None]:
     if not numbers or not (scheduler or (workers or 1) > 1):
-        yield from solve_here(grid, numbers, inputs, keep)
+        yield from solve_here(sweep, numbers, inputs, keep)
         return
     from sunworth.scenarios.cluster import existing, local
 
     with existing(scheduler) if scheduler else local(min(workers or 1, len(numbers))) as cluster:
-        yield from solve_on(cluster, grid, numbers, inputs, keep)
+        yield from solve_on(cluster, sweep, numbers, inputs, keep)
 
 
-def _failure(grid: Sweep, solved: list[Solved]) -> SolveError | None:
+def _failure(sweep: Sweep, solved: list[Solved]) -> SolveError | None:
     """The error that names the failed cases by cause. Raised here if no case is left to keep."""
     causes: dict[str, list[int]] = {}
     for number, case in enumerate(solved):
@@ -230,24 +297,24 @@ def _failure(grid: Sweep, solved: list[Solved]) -> SolveError | None:
     if not causes:
         return None
     count = sum(map(len, causes.values()))
-    lines = [f"{count:,} of {len(grid):,} cases failed:"]
+    lines = [f"{count:,} of {len(sweep):,} cases failed:"]
     for cause, (number, *others) in list(causes.items())[:_MOST_CAUSES]:
         more = f" (and {len(others):,} more)" if others else ""
-        lines.append(f"  {case_label(grid.labels(grid.position(number)))}{more}: {cause}")
+        lines.append(f"  {case_label(sweep.labels(sweep.position(number)))}{more}: {cause}")
     if len(causes) > _MOST_CAUSES:
         lines.append(f"  ... and {len(causes) - _MOST_CAUSES:,} more causes.")
     failure = SolveError("\n".join(lines))
-    if count == len(grid):
+    if count == len(sweep):
         raise failure
     notes.warn(_SOME_FAILED)
     return failure
 
 
 def _dataset(
-    grid: Sweep, first: Scenario, inputs: Inputs, solved: list[Solved], made: list[notes.Note]
+    sweep: Sweep, first: Scenario, inputs: Inputs, solved: list[Solved], made: list[notes.Note]
 ) -> xr.Dataset:
-    study = grid.source.study
-    dataset = assemble(grid, study, solved)
+    study = sweep.source.study
+    dataset = assemble(sweep, study, solved)
     if study.finish:
         dataset = study.finish(dataset, first)
-    return dataset.assign_attrs(attributes(grid, first, inputs, made))
+    return dataset.assign_attrs(attributes(sweep, first, inputs, made))

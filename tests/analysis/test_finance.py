@@ -6,17 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sunworth.analysis.finance import (
-    PriceList,
     annuity_loan,
-    battery_life_years,
     internal_rate,
     payback_years,
     present_value,
     replacements,
 )
-from sunworth.components.battery import Battery
-from sunworth.components.finance import Finance
-from sunworth.components.pv import PV
+from tests.homes import project
 
 
 def flows(*values):
@@ -64,8 +60,9 @@ def test_residual_value_credits_the_unused_life():
 
 
 def test_life_is_the_shorter_of_cycles_and_calendar():
-    battery = Battery(usable_kwh=1, cycle_life=3000, life_years=15)
-    assert [battery_life_years(battery, cycles) for cycles in (0, 100, 300)] == [15, 15, 10]
+    battery = project({}, battery={"usable_kwh": 2, "cycle_life": 3000, "life_years": 15})
+    lives = [battery.assets["battery"].with_use(kwh).life_years for kwh in (0, 200, 600)]
+    assert lives == [15, 15, 10]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +76,9 @@ def test_cost_items_apply_by_coupling_and_to_new_or_retrofit(coupling, existing,
         {"name": "battery inverter", "part": "battery", "eur": 800, "coupling": "ac"},
         {"name": "second visit", "part": "battery", "eur": 300, "only": "retrofit"},
     ]
-    pv, battery = PV(kwp=5, existing=existing), Battery(usable_kwh=4, coupling=coupling)
-    prices = PriceList.of(pv, battery, Finance(costs={"items": items}))
-    assert prices.at(5, 4)[:2] == expected
-    assert prices.at(5, 0).battery_eur == 0
+    finance, pv = {"costs": {"items": items}}, {"kwp": 5, "existing": existing}
+    built, bare = (
+        project(finance, pv=pv, battery={"usable_kwh": kwh, "coupling": coupling}) for kwh in (4, 0)
+    )
+    assert (built.prices_eur["pv"], built.prices_eur["battery"]) == expected
+    assert bare.prices_eur["battery"] == 0

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from sunworth import notes
+from sunworth.analysis.bill import itemised_bill
+from sunworth.components.asset import Flow
 from sunworth.components.presets import presets
 from sunworth.components.tariff import Tariff
 from sunworth.data.billing_periods import monthly_peaks_kw
@@ -44,7 +46,10 @@ def test_all_parts_add_up_before_vat():
     found = prices(two_hours, buy=parts | fees | {"vat": 0.2}, sell={"spot": spot})
     assert found.buy_eur_per_kwh == pytest.approx([0.26 * 1.2, 0.095 * 1.2])
     assert found.sell_eur_per_kwh == pytest.approx([0.1, -0.05])
-    assert (found.standing_eur, found.peak_eur_per_kw) == pytest.approx((1.2, 6))
+    bill = itemised_bill(found, Flow(supply_kw=np.array([1.0, 2]), draw_kw=np.zeros(2)), two_hours)
+    assert (bill.eur(basis="year"), bill.eur(basis="peak")) == pytest.approx((1.2, 2 * 6))
+    assert bill.eur(payee="grid_operator") == pytest.approx(3 * 0.08 + 1 + 2 * 5)
+    assert bill.eur(payee="treasury") == pytest.approx(bill.eur() / 6)
 
 
 def test_no_feed_in_pay_while_the_wholesale_price_is_negative():

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from sunworth.analysis.energy import flows, totals
+from sunworth.analysis.energy import routes, totals
 from sunworth.components.home import Home, Storage
 from sunworth.dispatch import battery
+from sunworth.dispatch.flows import scheduled_flows
 from sunworth.errors import SolveError
-from tests.homes import assert_physical, axis_of, cost_eur, homes, least_cost_eur
+from tests.homes import assert_physical, cost_eur, homes, least_cost_eur, premises_of
 
 
 def hourly(load, pv, buy, sell, storage=None, **limits):
@@ -33,7 +34,7 @@ def test_early_is_physical_and_never_trades_with_the_grid(home):
     home = home._replace(import_limit_kw=np.inf)
     schedule = battery.early(home)
     assert_physical(home, schedule)
-    split = flows(home, schedule)
+    split = routes(home, scheduled_flows(premises_of(home), schedule))
     assert not split.grid_to_battery.any()
     assert not split.battery_to_grid.any()
     assert cost_eur(home, schedule) >= cost_eur(home, battery.optimal(home)) - 1e-7
@@ -44,7 +45,7 @@ def test_early_is_physical_and_never_trades_with_the_grid(home):
 def test_the_seven_flows_add_up_and_obey_the_switches(home):
     home = home._replace(import_limit_kw=np.inf)
     schedule = battery.optimal(home)
-    f = flows(home, schedule)
+    f = routes(home, scheduled_flows(premises_of(home), schedule))
     for parts, whole in (
         (f.pv_to_load + f.battery_to_load + f.grid_to_load, home.load_kw),
         (f.pv_to_battery + f.grid_to_battery, schedule.charge_kw),
@@ -54,7 +55,7 @@ def test_the_seven_flows_add_up_and_obey_the_switches(home):
         np.testing.assert_allclose(parts, whole, atol=1e-8)
     assert home.storage.grid_charging or not f.grid_to_battery.any()
     assert home.storage.grid_export or not f.battery_to_grid.any()
-    sums = totals(home, schedule, axis_of(home))
+    sums = totals(home, scheduled_flows(premises_of(home), schedule))
     np.testing.assert_allclose(sums[:8], home.step_hours * np.sum(f, axis=1), atol=1e-8)
 
 

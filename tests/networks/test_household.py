@@ -4,17 +4,25 @@ from hypothesis import given, settings
 
 from sunworth import notes
 from sunworth.components.home import Home, Storage
-from sunworth.dispatch import battery
+from sunworth.dispatch import battery, household_highs
+from sunworth.dispatch.flows import holding, scheduled_flows
 from sunworth.dispatch.highs import optimize
 from sunworth.errors import SolveError
-from sunworth.networks import household_model
-from sunworth.networks.household import build_network, hold_schedule, read_schedule
-from tests.homes import assert_physical, axis_of, cost_eur, homes, least_cost_eur, random_home
+from sunworth.networks.household import build_network
+from tests.homes import (
+    assert_physical,
+    cost_eur,
+    homes,
+    least_cost_eur,
+    premises_of,
+    random_home,
+    schedule_of,
+)
 
 
 def solved(home):
-    network = build_network(axis_of(home), home, 10)
-    household_model.solve(network)
+    network = build_network(premises_of(home))
+    household_highs.solve(network)
     return network
 
 
@@ -26,7 +34,7 @@ def test_the_kernel_equals_highs_in_cost_and_in_cycling(home):
             solved(home)
         return
     network, fast = solved(home), battery.optimal(home)
-    schedule = read_schedule(network)
+    schedule = schedule_of(home, network)
     assert_physical(home, schedule)
     assert network.objective == pytest.approx(cost_eur(home, fast), abs=1e-7)
     assert cost_eur(home, schedule) == pytest.approx(network.objective, abs=1e-7)
@@ -37,7 +45,7 @@ def test_the_kernel_equals_highs_in_cost_and_in_cycling(home):
 @given(homes(size=10, convex=False))
 def test_binaries_on_the_offending_steps_do_as_well_as_on_all(home):
     home = home._replace(import_limit_kw=np.inf)
-    schedule = read_schedule(solved(home))
+    schedule = schedule_of(home, solved(home))
     assert_physical(home, schedule)
     assert cost_eur(home, schedule) == pytest.approx(least_cost_eur(home, one_way=True), abs=1e-5)
 
@@ -45,7 +53,7 @@ def test_binaries_on_the_offending_steps_do_as_well_as_on_all(home):
 def test_a_battery_cannot_waste_its_charge_to_make_room_for_a_negative_price():
     nothing, buy = np.zeros(2), np.array([0.2, -0.2])
     home = Home(1, nothing, nothing, buy, buy - 1, Storage(1, 5, 5, 0.8, 0.8, initial_kwh=1), 0)
-    assert not np.any(read_schedule(solved(home))[:5])
+    assert not np.any(schedule_of(home, solved(home))[:5])
 
 
 def test_a_plain_optimize_includes_the_peak_fee():
@@ -53,14 +61,14 @@ def test_a_plain_optimize_includes_the_peak_fee():
     home = Home(
         1 / 12, load, 0 * load, np.full(6, 0.2), 0 * load, Storage(5, 9, 9), peak_eur_per_kw=10
     )
-    network = build_network(axis_of(home), home, 0)
+    network = build_network(premises_of(home))
     optimize(network)
     # 1.5 kWh at 0.20, spread evenly over both quarter-hours.
     assert network.objective == pytest.approx(0.3 + 10 * 3)
 
 
 def test_a_search_that_runs_out_of_time_without_a_schedule_fails(monkeypatch):
-    monkeypatch.setattr(household_model, "SEARCH_SECONDS", 1e-9)
+    monkeypatch.setattr(household_highs, "SEARCH_SECONDS", 1e-9)
     home = random_home(3, 200)._replace(sell_eur_per_kwh=np.full(200, 0.25), export_limit_kw=9)
     with notes.collect(), pytest.raises(SolveError, match="time_limit"):
         solved(home)
@@ -69,8 +77,8 @@ def test_a_search_that_runs_out_of_time_without_a_schedule_fails(monkeypatch):
 def test_a_kernel_schedule_is_held_as_a_solve_would_hold_it():
     load, pv, buy = np.array([[1, 1, 2.0], [4, 0, 0], [0.3, 0.1, 0.4]])
     home = Home(0.25, load, pv, buy, buy / 9, Storage(0.6, 2, 2, 0.9, 0.8), 0.5, inverter_kw=3)
-    held, expected = build_network(axis_of(home), home, 10), solved(home)
-    hold_schedule(held, home, battery.optimal(home))
+    premises, expected = premises_of(home), solved(home)
+    held = holding(premises, scheduled_flows(premises, battery.optimal(home)))
     for table, name in (
         ("links_t", "p0"),
         ("links_t", "p1"),

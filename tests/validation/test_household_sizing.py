@@ -15,17 +15,11 @@ import pytest
 
 from sunworth import InputError
 from sunworth.analysis.finance import (
-    PriceList,
-    Project,
     annuity_loan,
-    battery_life_years,
     mean_price,
 )
-from sunworth.components.battery import Battery
-from sunworth.components.finance import Finance
-from sunworth.components.pv import PV
 from sunworth.components.report import Catalogue, Product
-from tests.homes import run, scenario
+from tests.homes import project, run, scenario
 
 pytestmark = pytest.mark.validation
 
@@ -116,8 +110,11 @@ def test_table_8(exact):
 
 def test_kfw_275(exact):
     def grant_eur(price_eur, kwp=5, existing=False):
-        finance, pv = Finance(grant={"preset": "kfw_275"}), PV(kwp=kwp, existing=existing)
-        return Project(finance, PriceList(), pv, None, kwp, 5).grant_eur(9000, price_eur)
+        pv = {"kwp": kwp, "existing": existing, "fixed_cost_eur": 9000}
+        battery, grid = {"usable_kwh": 5, "fixed_cost_eur": price_eur}, {"preset": "de_2025"}
+        return project(
+            {"grant": {"preset": "kfw_275"}}, pv=pv, battery=battery, grid=grid
+        ).grant_eur()
 
     exact("KfW 275 on 15,000 EUR at 5 kWp (EUR)", 3000, grant_eur(15_000), 0)
     exact("KfW 275 on 8,000 EUR (EUR)", 2400, grant_eur(8000), 0)
@@ -170,11 +167,12 @@ def test_price_build_up(exact):
         {"name": "cells", "part": "battery", "eur": 1708},
     ]
     for label, published, vat in (("40 % margin", 14_781.20, 0), ("and 19 % VAT", 17_589.63, 0.19)):
-        finance = Finance(costs={"items": items, "margin": 0.4, "vat": vat})
-        price_eur = sum(PriceList.of(None, None, finance).at(5, 6)[:2])
+        finance = {"costs": {"items": items, "margin": 0.4, "vat": vat}}
+        price_eur = project(finance, pv={"kwp": 5}, battery={"usable_kwh": 6}).investment_eur
         exact(f"10,558 EUR with {'margin ' if vat else ''}{label} (EUR)", published, price_eur)
 
 
 def test_life(exact):
-    life = battery_life_years(Battery(usable_kwh=5, cycle_life=5000), 250)
+    battery = project({}, battery={"usable_kwh": 5, "cycle_life": 5000}).assets["battery"]
+    life = battery.with_use(250 * 5).life_years
     exact("5,000 cycles at 250 a year (years)", 20, life, 0)

@@ -12,23 +12,25 @@ import numpy as np
 from scipy import sparse
 
 from sunworth import notes
-from sunworth.components.home import Home, Schedule
+from sunworth.analysis.bill import itemised_bill
+from sunworth.components.asset import Flow, Flows
+from sunworth.components.premises import Premises
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch import battery
+from sunworth.dispatch.flows import scheduled_flows
 from sunworth.dispatch.operator import Operator
 from sunworth.errors import InputError
+from sunworth.planning.prosumers.group import Group, Wholesale
 from sunworth.planning.prosumers.master import MarketMaster
-from sunworth.planning.prosumers.retail import Wholesale, slopes
 from sunworth.planning.prosumers.schedule_pool import (
     DISCHARGE,
     EXPORT,
     IMPORT,
+    PV_USED,
     Change,
     Response,
     SchedulePool,
 )
-from sunworth.studies.prosumer_market.population import Group
-from sunworth.studies.prosumer_market.schema import ProsumerMarketScenario
 
 _BLOCK_HOURS = 6
 _NOISE_KW = 1e-6
@@ -44,25 +46,20 @@ class Equilibrium(NamedTuple):
 class Homes:
     """The groups' dispatch problems, at any market prices."""
 
-    def __init__(
-        self, case: ProsumerMarketScenario, groups: list[Group], unpaid: np.ndarray
-    ) -> None:
-        self.buy_slope, self.sell_slope = slopes(case.tariff)
+    def __init__(self, groups: list[Group], unpaid: np.ndarray) -> None:
         zero = Wholesale(np.zeros(len(unpaid)), unpaid)
         self.counts = np.array([group.count for group in groups])
-        self.homes: list[Home] = []
-        self.ruled: dict[int, Schedule] = {}
-        standing_eur = []
-        for index, group in enumerate(groups):
-            household = group.priced(zero, zero).household
-            home = household.home(group.kwp, group.kwh, household.series.prices)
-            if home.buy_eur_per_kwh.min() < -1e-9:
+        self.premises = [group.priced(zero, zero).premises for group in groups]
+        self.homes = [premises.home for premises in self.premises]
+        tariff = self.premises[0].prices
+        self.buy_slope, self.sell_slope = tariff.spot_factor("import"), tariff.spot_factor("export")
+        self.ruled: dict[int, Flows] = {}
+        for index, (group, premises) in enumerate(zip(groups, self.premises, strict=True)):
+            if premises.prices.buy_eur_per_kwh.min() < -1e-9:
                 raise InputError("is negative at a market price of zero. Raise it.", "tariff.buy")
-            if group.kind.strategy != "optimal":
-                self.ruled[index] = Operator(household, "auto").dispatch(home, group.kwp).schedule
-            self.homes.append(home)
-            standing_eur.append(household.series.prices.standing_eur)
-        self.standing_eur = np.array(standing_eur)
+            if group.household.control.strategy != "optimal":
+                operator = Operator(group.household.control, group.household.inputs)
+                self.ruled[index] = operator.dispatch(premises).flows
         self.step_hours = self.homes[0].step_hours
         self.fixed_eur_per_kw = np.zeros((4, len(groups), len(unpaid)))
         for index, home in enumerate(self.homes):
@@ -78,13 +75,18 @@ class Homes:
     def respond(self, price_eur_per_mwh: Floats) -> Response:
         flows_kw, stored_kwh = np.empty_like(self.fixed_eur_per_kw), []
         for index in range(len(self.homes)):
-            schedule = self.ruled.get(index) or self._best(self.homes[index], price_eur_per_mwh)
-            _, discharge, imported, exported, curtailed, stored = schedule
-            flows_kw[:, index] = imported, exported, curtailed, discharge
-            stored_kwh.append(stored)
+            flows = self.ruled.get(index) or self._best(self.premises[index], price_eur_per_mwh)
+            meter, store = flows["grid"], flows["battery"]
+            flows_kw[IMPORT, index], flows_kw[EXPORT, index] = meter.supply_kw, meter.draw_kw
+            flows_kw[PV_USED, index], flows_kw[DISCHARGE, index] = (
+                flows["pv"].supply_kw,
+                store.supply_kw,
+            )
+            stored_kwh.append(store.stored_kwh)
         return Response(flows_kw, np.array(stored_kwh))
 
-    def _best(self, home: Home, price_eur_per_mwh: Floats) -> Schedule:
+    def _best(self, premises: Premises, price_eur_per_mwh: Floats) -> Flows:
+        home = premises.home
         buy = (home.buy_eur_per_kwh + self.buy_slope * price_eur_per_mwh / 1e3).clip(0)
         sell = home.sell_eur_per_kwh + self.sell_slope * price_eur_per_mwh / 1e3
         if (sell > buy + 1e-9).any():
@@ -92,19 +94,17 @@ class Homes:
                 "In some steps export pays more than import costs. Homes plan as if the two were "
                 "equal, so they could gain more than the gap says."
             )
-        return battery.optimal(
-            home._replace(buy_eur_per_kwh=buy, sell_eur_per_kwh=np.minimum(sell, buy))
-        )
+        priced = home._replace(buy_eur_per_kwh=buy, sell_eur_per_kwh=np.minimum(sell, buy))
+        return scheduled_flows(premises, battery.optimal(priced))
 
     def bills_eur(self, flows_kw: Floats, price_eur_per_mwh: Floats) -> Floats:
         """One home's, by group."""
-        metered = [IMPORT, EXPORT]
-        fixed_eur = sum(
-            np.einsum("gt,gt->g", flows_kw[f], self.fixed_eur_per_kw[f]) for f in metered
-        )
-        following_kw = self.buy_slope * flows_kw[IMPORT] - self.sell_slope * flows_kw[EXPORT]
-        return (
-            self.standing_eur + fixed_eur + following_kw @ price_eur_per_mwh * self.step_hours / 1e3
+        meters = map(Flow, flows_kw[IMPORT], flows_kw[EXPORT])
+        return np.array(
+            [
+                itemised_bill(home.prices.with_spot(price_eur_per_mwh), meter, home.axis).eur()
+                for home, meter in zip(self.premises, meters, strict=True)
+            ]
         )
 
     def gap(self, flows_kw: Floats, best_kw: Floats, price_eur_per_mwh: Floats) -> float:
@@ -119,7 +119,11 @@ class Homes:
 
 
 def settle(
-    homes: Homes, market: MarketMaster, start_eur_per_mwh: Floats, case: ProsumerMarketScenario
+    homes: Homes,
+    market: MarketMaster,
+    start_eur_per_mwh: Floats,
+    tolerance: float,
+    max_iterations: int,
 ) -> Equilibrium:
     """Leaves `market` solved for the flows that it returns."""
     first = homes.respond(start_eur_per_mwh)
@@ -131,7 +135,7 @@ def settle(
         price = market.price_eur_per_mwh
         best = homes.respond(price)
         gap = homes.gap(flows_kw, best.flows_kw, price)
-        if gap <= case.tolerance or iterations == case.max_iterations:
+        if gap <= tolerance or iterations == max_iterations:
             return Equilibrium(flows_kw, iterations, gap)
         flows_kw = mixer.mixed_with(best, price)
         iterations += 1

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from sunworth.data.timeaxis import Floats
 
-IMPORT, EXPORT, CURTAILED, DISCHARGE = range(4)
+IMPORT, EXPORT, PV_USED, DISCHARGE = range(4)
 _SAME_KWH, _SAME_KW = 1e-7, 1e-9
 
 

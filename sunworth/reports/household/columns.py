@@ -18,7 +18,8 @@ HOUSEHOLD_COLUMNS = {
     "bill_eur": Column("Bill", "EUR", ",.2f", headline=True),
     "peak_fee_eur": Column("Peak fee in the bill", "EUR", ",.2f"),
     "wear_eur": Column("Battery wear", "EUR", ",.2f"),
-    "saving_eur": Column("Bill saved against the status quo", "EUR", ",.2f"),
+    "other_cost_eur": Column("Fuel and other costs beside the bill", "EUR", ",.2f"),
+    "saving_eur": Column("Saved against the status quo", "EUR", ",.2f"),
     "npv_eur": Column("NPV", "EUR", ",.0f", headline=True),
     "investment_eur": Column("Investment", "EUR", ",.0f"),
     "grant_eur": Column("Grant", "EUR", ",.0f"),
@@ -47,3 +48,9 @@ FEED_IN_COLUMNS = {
     "pv_forecast_error": Column("PV forecast error", "1", ".1%"),
     "load_forecast_error": Column("Load forecast error", "1", ".1%"),
 }
+
+
+def household_column(name: str) -> Column:
+    """Any other name is the energy that a further asset draws."""
+    label = name.removesuffix("_kwh").replace("_", " ").capitalize()
+    return HOUSEHOLD_COLUMNS.get(name) or FEED_IN_COLUMNS.get(name) or Column(label, "kWh", ",.0f")

@@ -21,11 +21,18 @@ LINES = {
     "inverter": ("Inverter", PINK),
     "battery_replacement": ("Battery replacement", RED),
     "wear": ("Battery wear", "#8c564b"),
+    "running_costs_avoided": ("Other costs avoided", "#b5bd61"),
     "loan_interest": ("Loan interest", "#bbbbbb"),
     "loan_principal": ("Loan principal", BLUE),
 }
 LOAN_LINES = ["loan_interest", "loan_principal"]
 _THOUSANDS = "{x:,.0f}"
+
+
+def line_styles(flow: xr.DataArray) -> dict[str, tuple[str, str]]:
+    """The label and colour of each line of a cash flow that is not zero throughout."""
+    names = [str(name) for name in flow["line"].values if flow.sel(line=name).fillna(0).any()]
+    return {n: LINES.get(n) or (n.replace("_", " ").capitalize(), "#a0a8d8") for n in names}
 
 
 def draw_map(ax: Axes, values: xr.DataArray, title: str, norm: Normalize, font: float = 7) -> None:
@@ -84,8 +91,8 @@ def draw_cash_flow(axes: Sequence[Axes], case: xr.Dataset) -> None:
     flow = case["cash_flow_eur"].dropna("project_year", how="all")
     years = flow["project_year"].to_numpy()
     above, below = np.zeros((2, len(years) - 1))
-    for name, (label, colour) in LINES.items():
-        eur = flow.sel(line=name).to_numpy()[1:]
+    for name, (label, colour) in line_styles(flow).items():
+        eur = flow.sel(line=name).fillna(0).to_numpy()[1:]
         if eur.any():
             bottom = np.where(eur > 0, above, below)
             bars.bar(years[1:], eur, bottom=bottom, color=colour, label=label)

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from sunworth.analysis.balances import SYSTEMS, WHOLE
-from sunworth.analysis.energy import Flows, Totals
+from sunworth.analysis.energy import Routes, Totals
 from sunworth.reports.columns import shown
-from sunworth.reports.household.money_plots import LINES, swings
+from sunworth.reports.household.money_plots import line_styles, swings
 
 _WHOLE_NUMBER, _PERCENT = ",.0f", ".1%"
 _PLANS = {
@@ -29,7 +29,7 @@ def _formatted(columns: Mapping[str, tuple[Any, str]], index: pd.Index) -> pd.Da
 
 
 def _totals(case: xr.Dataset, period: str, system: str) -> Totals:
-    kwh = case["balance_kwh"].sel(period=period, system=system, flow=list(Flows._fields))
+    kwh = case["balance_kwh"].sel(period=period, system=system, flow=list(Routes._fields))
     return Totals(*kwh.to_numpy().tolist())
 
 
@@ -117,7 +117,9 @@ def capital(case: xr.Dataset) -> pd.DataFrame:
 
 def cash_flow(case: xr.Dataset) -> pd.DataFrame:
     flow = case["cash_flow_eur"].dropna("project_year", how="all").to_pandas().T
-    table = pd.DataFrame({label: flow[n] for n, (label, _) in LINES.items() if flow[n].any()})
+    table = pd.DataFrame(
+        {label: flow[n].fillna(0) for n, (label, _) in line_styles(case["cash_flow_eur"]).items()}
+    )
     table["Net"] = flow.sum(axis="columns")
     table["Running sum"] = table["Net"].cumsum()
     columns = {str(name): (values, _WHOLE_NUMBER) for name, values in table.items()}

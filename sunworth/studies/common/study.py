@@ -2,18 +2,21 @@
 
 import importlib
 import pkgutil
+import time
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import xarray as xr
 
 from sunworth import studies
 from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import Inputs
+from sunworth.dispatch.highs import optimize
 from sunworth.errors import InputError, suggestion
+from sunworth.networks.base import quiet
 from sunworth.reports.columns import Column
 from sunworth.reports.section import Section
 
@@ -22,15 +25,12 @@ if TYPE_CHECKING:
 
 S = TypeVar("S", bound=Scenario)
 
-# `auto` gives a single case of up to this many steps to HiGHS.
-HIGHS_UP_TO_STEPS = 40_000
-
 
 @dataclass(frozen=True)
 class Outcome:
     """One solved case. What is costly comes as a function, called only when it is wanted."""
 
-    engine: Literal["highs", "kernel"]
+    engine: str
     solve_seconds: float
     """Model building and solving; no reading, importing or compiling."""
     summary: Mapping[str, float | str]
@@ -61,6 +61,28 @@ class Study(Generic[S]):
     """Adds what needs all cases, such as a fit. Gets the first case's scenario."""
     pdf: Callable[[xr.Dataset, Path], None] | None = None
     """Writes a short summary to hand on, under the project's plot style."""
+    carries_extension: bool = False
+    """Whether `solve` itself applies `inputs.extension` to each of its networks."""
+
+    def outcome(self, case: S, inputs: Inputs, many: bool) -> Outcome:
+        """Solve one case, through the user's extension if there is one."""
+        if inputs.extension is None or self.carries_extension:
+            return self.solve(case, inputs, many)
+        network, start = self.build_network(case, inputs), time.perf_counter()
+        if inputs.extension.extend:
+            with quiet():
+                inputs.extension.extend(network)
+        optimize(network, extra_functionality=inputs.extension.extra_functionality)
+        seconds = time.perf_counter() - start
+        return replace(self.evaluate(case, inputs, network), solve_seconds=seconds)
+
+
+def labelled(dimension: str, variables: Mapping[str, tuple[Any, str, str]]) -> dict[str, Any]:
+    """Variables for a Dataset, each from its values, its label and its units."""
+    return {
+        name: (dimension, values, {"long_name": label, "units": units})
+        for name, (values, label, units) in variables.items()
+    }
 
 
 def study_names() -> list[str]:

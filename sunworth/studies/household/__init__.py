@@ -1,16 +1,17 @@
 """One household with PV and a battery under any tariff: dispatch, sizes and appraisal."""
 
-from sunworth.reports.household.columns import FEED_IN_COLUMNS, HOUSEHOLD_COLUMNS
+from sunworth.reports.household.columns import household_column
 from sunworth.studies.common.study import Study
-from sunworth.studies.household.feed_in import check, finish
+from sunworth.studies.household.checks import check
 from sunworth.studies.household.schema import HouseholdScenario
 from sunworth.studies.household.sections import sections, write_pdf
 from sunworth.studies.household.solve import build_network, evaluate, solve
+from sunworth.studies.household.summary import finish
 
 STUDY = Study(
     title="Household with PV and battery",
     scenario=HouseholdScenario,
-    columns=(HOUSEHOLD_COLUMNS | FEED_IN_COLUMNS).__getitem__,
+    columns=household_column,
     check=check,
     solve=solve,
     build_network=build_network,
@@ -18,4 +19,5 @@ STUDY = Study(
     sections=sections,
     finish=finish,
     pdf=write_pdf,
+    carries_extension=True,
 )

@@ -1,97 +1,92 @@
 """A household's series and tables, for the result's dataset."""
 
-import math
-
-import numpy as np
 import xarray as xr
 
+from sunworth import notes
 from sunworth.analysis.balances import balances, report_periods
-from sunworth.analysis.energy import FLOW_LABELS, flows
+from sunworth.analysis.bill import Bill
+from sunworth.analysis.energy import FLOW_LABELS, routes, total_load_kw
 from sunworth.components.report import Catalogue
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.operator import Dispatch
-from sunworth.planning import sensitivity as whatif
+from sunworth.errors import SolveError
+from sunworth.planning.appraisal import cash_flow
 from sunworth.planning.lifetime import Lifetime
+from sunworth.planning.sensitivity import sensitivity, size_maps
+from sunworth.planning.yardsticks import with_fixed_load
+from sunworth.studies.common.study import labelled
+from sunworth.studies.household.schema import HouseholdScenario
 
-_TERMS = {"years": "year", "discount_rate": "1", "buy_price_growth": "1", "maintenance_share": "1"}
+_SIZES: dict = {"name": True, "pv": {"kwp"}, "battery": {"usable_kwh", "gross_kwh"}}
 
 
-def details(lifetime: Lifetime, kwp: float, kwh: float, dispatch: Dispatch) -> xr.Dataset:
-    household, report = lifetime.household, lifetime.household.case.report
-    axis = household.series.axis
-    without = dispatch
-    if kwh:
-        home = household.home(kwp, 0, household.series.prices)
-        without = lifetime.operator.dispatch(home._replace(import_limit_kw=math.inf), kwp)
-    systems = [(system.home, system.schedule) for system in (without, dispatch)]
+def details(case: HouseholdScenario, lifetime: Lifetime, dispatch: Dispatch) -> xr.Dataset:
+    household, report, premises = lifetime.household, case.report, dispatch.premises
+    sizes, operator = premises.sizes, lifetime.operator
+    reserve_kwh = premises.size("battery") * case.battery.min_soc if case.battery else 0
+    periods = report_periods(premises.axis, report.days if report else ())
+    stored_kwh = dispatch.flows["battery"].stored_kwh
+    assert stored_kwh is not None
     parts = [
-        _series(lifetime, kwh, dispatch),
-        balances(systems, report_periods(axis, report.days if report else ())),
+        _series(dispatch, stored_kwh + reserve_kwh),
+        balances([_without_battery(lifetime, dispatch), dispatch], periods),
+        _bill(lifetime.first_year(sizes).bill),
     ]
     if household.is_appraised:
-        parts.append(_cash_flow(lifetime, kwp, kwh))
+        parts.append(cash_flow(lifetime, sizes))
     if report and report.maps:
-        parts.append(whatif.size_maps(lifetime, kwp, report.maps))
+        # The sum tells apart series that depend on the size.
+        kw_per_kwp = getattr(premises.assets["pv"], "kw_per_kwp").sum()  # noqa: B009
+        others = [size for name, size in sizes.items() if name not in ("pv", "battery")]
+        shared_by = case.model_dump_json(exclude=_SIZES), kw_per_kwp, *others
+        parts.append(size_maps(household, sizes, report.maps, shared_by))
     if report and report.sensitivity:
-        parts.append(whatif.sensitivity(household, kwp, kwh, report.sensitivity))
+        parts.append(sensitivity(household, sizes, report.sensitivity))
     if report and report.catalogue:
         parts.append(_products(report.catalogue))
+    if controller := operator.controller(premises):
+        parts.append(controller.details(stored_kwh, reserve_kwh))
     return xr.Dataset({name: part[name] for part in parts for name in part.data_vars})
 
 
-def _series(lifetime: Lifetime, kwh: float, dispatch: Dispatch) -> xr.Dataset:
-    household, home, schedule = lifetime.household, dispatch.home, dispatch.schedule
-    split = flows(home, schedule)
+def _without_battery(lifetime: Lifetime, dispatch: Dispatch) -> Dispatch:
+    if not dispatch.premises.size("battery"):
+        return dispatch
+    none = {**dispatch.premises.sizes, "battery": 0.0}
+    try:
+        return lifetime.operator.yardstick(lifetime.household.planned(none))
+    except SolveError:
+        notes.assume(
+            "The balances without a battery keep the solved load, and no added constraint."
+        )
+        return lifetime.operator.yardstick(with_fixed_load(dispatch).resized(none))
+
+
+def _series(dispatch: Dispatch, stored_kwh: Floats) -> xr.Dataset:
+    premises, flows = dispatch.premises, dispatch.flows
+    split = routes(premises.home, flows)
     pv_kw = split.pv_to_load + split.pv_to_battery + split.pv_to_grid + split.curtailed
-    reserve_kwh = kwh * household.case.battery.min_soc if household.case.battery else 0
     variables: dict[str, tuple[Floats, str, str]] = {
-        "load_kw": (home.load_kw, "Load", "kW"),
+        "load_kw": (total_load_kw(flows), "Load", "kW"),
         "pv_kw": (pv_kw, "PV output before curtailment", "kW"),
-        "grid_import_kw": (schedule.import_kw, "Import", "kW"),
-        "grid_export_kw": (schedule.export_kw, "Export", "kW"),
+        "grid_import_kw": (flows["grid"].supply_kw, "Import", "kW"),
+        "grid_export_kw": (flows["grid"].draw_kw, "Export", "kW"),
         **{f"{n}_kw": (kw, FLOW_LABELS[n], "kW") for n, kw in split._asdict().items()},
-        "stored_kwh": (schedule.stored_kwh + reserve_kwh, "Charge at the step's end", "kWh"),
-        "buy_eur_per_kwh": (home.buy_eur_per_kwh, "Buy price", "EUR/kWh"),
-        "sell_eur_per_kwh": (home.sell_eur_per_kwh, "Sell price", "EUR/kWh"),
-    }
-    return xr.Dataset(
-        {
-            name: ("time", values, {"long_name": label, "units": units})
-            for name, (values, label, units) in variables.items()
+        **{
+            f"{name}_kw": (flows[name].draw_kw - flows[name].supply_kw, "Part of the load", "kW")
+            for name in premises.other_assets
         },
-        {"time": household.series.axis.naive},
-    )
+        "stored_kwh": (stored_kwh, "Charge at the step's end", "kWh"),
+        "buy_eur_per_kwh": (premises.prices.buy_eur_per_kwh, "Buy price", "EUR/kWh"),
+        "sell_eur_per_kwh": (premises.prices.sell_eur_per_kwh, "Sell price", "EUR/kWh"),
+    }
+    return xr.Dataset(labelled("time", variables), {"time": premises.axis.naive})
 
 
-def _cash_flow(lifetime: Lifetime, kwp: float, kwh: float) -> xr.Dataset:
-    project = lifetime.project(kwp, kwh)
-    years = lifetime.years(project)
-    lines = project.cash_flow(lifetime.savings(project, years))._asdict()
-    lines["loan_interest"], lines["loan_principal"] = project.loan_flows()
-    systems = {
-        "status_quo": lifetime.status_quo(project),
-        "without_battery": lifetime.years(lifetime.project(kwp, 0)),
-        "as_planned": years,
-    }
-    mean_bills = [np.mean(y.purchases_eur - y.feed_in_eur) for y in systems.values()]
-    flow_attrs = {"long_name": "Cash flow against the status quo", "units": "EUR"}
-    return xr.Dataset(
-        {
-            "cash_flow_eur": (("line", "project_year"), list(lines.values()), flow_attrs),
-            "mean_bill_eur": ("plan", mean_bills, {"long_name": "Yearly mean", "units": "EUR"}),
-            **{
-                f"finance_{name}": ((), getattr(project.finance, name), {"units": units})
-                for name, units in _TERMS.items()
-            },
-            "price_eur": ("part", list(project.investment[:2]), {"units": "EUR"}),
-        },
-        {
-            "line": list(lines),
-            "project_year": ("project_year", np.arange(project.finance.years + 1), {"units": "1"}),
-            "plan": list(systems),
-            "part": ["pv", "battery"],
-        },
-    )
+def _bill(bill: Bill) -> xr.Dataset:
+    names = list(dict.fromkeys(line.name for line in bill))
+    lines = {"bill_line_eur": ([bill.eur(name=name) for name in names], "Part of the bill", "EUR")}
+    return xr.Dataset(labelled("bill_line", lines), {"bill_line": names})
 
 
 def _products(catalogue: Catalogue) -> xr.Dataset:

@@ -2,83 +2,30 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from sunworth import notes
-from sunworth.analysis.finance import PriceList
+from sunworth.components.asset import Asset, devices_of
+from sunworth.components.charges import Prices
+from sunworth.components.control import Control
 from sunworth.components.finance import Finance
 from sunworth.components.load import TypicalLoad, load_kw
 from sunworth.components.market.places import Place, default_shares, irradiance_key, places
-from sunworth.components.market.power_system import PowerSystem, observed_price, power_system
-from sunworth.components.pv import PV
-from sunworth.components.tariff import Prices, country
+from sunworth.components.market.power_system import observed_price, power_system
+from sunworth.components.premises import NO_LIMITS, Premises
+from sunworth.components.tariff import country
 from sunworth.data.inputs import Inputs
 from sunworth.data.reference_years import nearest_reference_year
 from sunworth.data.standard_profiles import PROFILE_NAMES
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.data.weather import Weather
-from sunworth.dispatch.operator import Operator
 from sunworth.errors import InputError, suggestion
-from sunworth.planning.lifetime import Lifetime
-from sunworth.planning.prosumers.retail import Wholesale
-from sunworth.studies.household.prepare import Aligned, Household
-from sunworth.studies.household.schema import HouseholdScenario
+from sunworth.planning.household import Household
+from sunworth.planning.prosumers.group import Group
+from sunworth.planning.prosumers.policy import Population
 from sunworth.studies.prosumer_market.schema import HouseholdType, ProsumerMarketScenario
-
-
-@dataclass(frozen=True, eq=False)
-class Group:
-    """The homes of one type in one region."""
-
-    name: str
-    region: str
-    count: float
-    kind: HouseholdType
-    weather: Weather
-    household: Household
-    kwp: float
-    kwh: float
-
-    def priced(self, now: Wholesale, before: Wholesale) -> Self:
-        """The group at the market's prices `now`, whose status quo was at those `before`."""
-        household = self.household
-        tariff = household.case.tariff
-        assert tariff is not None
-        earlier = household.finance.status_quo_tariff or tariff
-        series = household.series._replace(
-            prices=now.retail(tariff, household),
-            status_quo_prices=before.retail(earlier, household),
-        )
-        # Naming a status quo tariff makes the appraisal use its prices.
-        finance = household.finance.model_copy(update={"status_quo_tariff": earlier})
-        return replace(self, household=replace(household, series=series, finance=finance))
-
-    @property
-    def lifetime(self) -> Lifetime:
-        return Lifetime(Operator(self.household, "auto"))
-
-    @property
-    def npv_eur(self) -> float:
-        return self.lifetime.npv_eur(self.kwp, self.kwh)
-
-    def facing(self, pv: PV, per_kwp: Floats) -> Self:
-        household = self.household
-        case = household.case.model_copy(update={"pv": pv})
-        series = household.series._replace(pv_kw_per_kwp=per_kwp)
-        return replace(self, household=replace(household, case=case, series=series))
-
-
-@dataclass(frozen=True, eq=False)
-class Population:
-    case: ProsumerMarketScenario
-    system: PowerSystem
-    groups: list[Group]
-    load_mw: Floats
-    observed_eur_per_mwh: Floats | None
 
 
 def population_of(case: ProsumerMarketScenario, inputs: Inputs) -> Population:
@@ -88,7 +35,7 @@ def population_of(case: ProsumerMarketScenario, inputs: Inputs) -> Population:
     key = "prosumers", irradiance_key(case, axis), tuple(case.households.items())
     rows = inputs.memo(key, lambda: list(_series(case, axis, inputs)))
     groups = [_group(case, inputs, axis, *row) for row in rows]
-    load_mw = np.sum([g.count * g.household.series.load_kw for g in groups], axis=0) / 1e3
+    load_mw = np.sum([g.count * g.household.premises.load_kw for g in groups], axis=0) / 1e3
     at = np.argmax(load_mw - system.demand_mw)
     if load_mw[at] > system.demand_mw[at]:
         raise InputError(
@@ -100,18 +47,19 @@ def population_of(case: ProsumerMarketScenario, inputs: Inputs) -> Population:
         notes.assume("The tariff names no grid fee or levy, so its price counts as the supplier's.")
     notes.assume("The homes' load is part of the system's demand; their PV and batteries are new.")
     for group in {group.name: group for group in groups}.values():
-        _note_equipment(group)
+        _note_equipment(group, case.households[group.name])
     if case.grid:
         case.grid.note_preset()
-    return Population(case, system, groups, load_mw, observed_price(case, axis, inputs))
+    observed_price(case, axis, inputs)
+    search = case.tilts, case.azimuths, case.tolerance, case.max_iterations
+    return Population(system, groups, load_mw, *search)
 
 
-def _note_equipment(group: Group) -> None:
-    pv_eur, battery_eur, _ = group.household.project(group.kwp, group.kwh).investment
-    for part, size, eur in (("pv", group.kwp, pv_eur), ("battery", group.kwh, battery_eur)):
-        if size and not eur:
+def _note_equipment(group: Group, kind: HouseholdType) -> None:
+    for part, eur in group.household.project({}).prices_eur.items():
+        if group.sizes.get(part) and not eur:
             notes.assume(f"households.{group.name}.{part} has no price, so it counts as free.")
-    if battery := group.kind.battery:
+    if battery := kind.battery:
         battery.note_preset()
         if battery.charge_efficiency == battery.discharge_efficiency == 1:
             notes.assume(f"households.{group.name}.battery charges and discharges without loss.")
@@ -119,8 +67,8 @@ def _note_equipment(group: Group) -> None:
 
 def _series(
     case: ProsumerMarketScenario, axis: TimeAxis, inputs: Inputs
-) -> Iterator[tuple[str, str, float, Weather, Floats, Floats]]:
-    """For each group: type, region, count, weather, load, and PV per kWp."""
+) -> Iterator[tuple[str, str, float, Weather, Floats, list[Asset]]]:
+    """For each group: type, region, count, weather, load and assets."""
     where = places(case, axis, inputs)
     weathers: dict[str, Weather] = {}
     for name, kind in case.households.items():
@@ -133,9 +81,12 @@ def _series(
             for region, share in shares.items():
                 if region not in weathers:
                     weathers[region] = _weather(region, where[region], axis)
-                pv = kind.pv.per_kwp(axis, inputs, weathers[region]) if kind.pv else 0 * load
-                own = _staggered(kind, load, [*where].index(region), axis)
-                yield name, region, kind.count * share, weathers[region], own, pv
+                weather, own = (
+                    weathers[region],
+                    _staggered(kind, load, [*where].index(region), axis),
+                )
+                assets = [d.asset(axis, inputs, weather, own) for d in devices_of(kind).values()]
+                yield name, region, kind.count * share, weather, own, assets
 
 
 @contextmanager
@@ -177,16 +128,20 @@ def _group(
     count: float,
     weather: Weather,
     load: Floats,
-    per_kwp: Floats,
+    assets: list[Asset],
 ) -> Group:
-    kind, finance = case.households[name], case.finance or Finance()
-    shared = {key: getattr(case, key) for key in ("timezone", "tariff", "grid", "finance")}
-    own = {key: getattr(kind, key) for key in ("load", "pv", "battery", "strategy")}
-    home = HouseholdScenario.model_construct(**shared, **own)
-    home.check_grant()
-    unpriced = Prices(0 * load, 0 * load)
-    series = Aligned(axis, load, per_kwp, unpriced, unpriced)
-    household = Household(
-        home, inputs, series, finance, PriceList.of(kind.pv, kind.battery, finance)
+    kind, unpriced = case.households[name], Prices.plain(0 * load, 0 * load)
+    premises = Premises(axis, load, unpriced, {}, case.grid or NO_LIMITS).with_assets(*assets)
+    control, finance = Control(kind.strategy), case.finance or Finance()
+    household = Household(premises, control, finance, inputs, unpriced).with_cost_items()
+    return Group(
+        name=name,
+        region=region,
+        count=count,
+        tariff=case.tariff,
+        household=household,
+        sizes=premises.sizes,
+        weather=weather,
+        pv=kind.pv,
+        chooses_angles=kind.choose_angles,
     )
-    return Group(name, region, count, kind, weather, household, *household.largest)

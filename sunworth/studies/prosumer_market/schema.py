@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from sunworth.components.base import Component, NonNegative, Positive
 from sunworth.components.battery import Battery
+from sunworth.components.control import Strategy
 from sunworth.components.finance import Finance
 from sunworth.components.grid import Grid
 from sunworth.components.load import Loads
@@ -14,7 +15,6 @@ from sunworth.components.pv import PV, Azimuth, Tilt
 from sunworth.components.tariff import Tariff
 from sunworth.errors import InputError
 from sunworth.networks.prosumers import EXPORTS
-from sunworth.studies.household.schema import Strategy
 
 
 class HouseholdType(Component):
@@ -49,11 +49,6 @@ class HouseholdType(Component):
             )
         return self
 
-    @property
-    def chooses(self) -> bool:
-        sizes = self.pv and self.pv.kwp, self.battery and self.battery.size_kwh
-        return self.choose_angles or "optimize" in sizes
-
 
 class ProsumerMarketScenario(SystemScenario):
     """Millions of homes under one policy, and the market that they move."""
@@ -85,6 +80,8 @@ class ProsumerMarketScenario(SystemScenario):
         if self.system != 2018 and EXPORTS in self.system.renewables:
             key = f"system.renewables.{EXPORTS}"
             raise InputError("this name is taken by the homes' exports. Choose another.", key)
+        if self.finance and self.finance.grant:
+            self.finance.grant.check(self.grid)
         earlier = self.finance.status_quo_tariff if self.finance else None
         for key, tariff in (("tariff", self.tariff), ("finance.status_quo_tariff", earlier)):
             if tariff:
@@ -93,7 +90,7 @@ class ProsumerMarketScenario(SystemScenario):
 
 
 def _check_tariff(tariff: Tariff, key: str) -> None:
-    buy, sell = tariff.buy, tariff.sell
+    buy, sell = tariff.buy, tariff.paid
     if buy.peak_eur_per_kw:
         raise InputError("is not available in this study. Remove it.", f"{key}.buy.peak_eur_per_kw")
     if buy.spot and buy.scale_to_eur_per_kwh:

@@ -1,17 +1,21 @@
 """Sizing the seasonal store. Deutsch (2014), chapter 4."""
 
+import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 import xarray as xr
 
+from sunworth import notes
 from sunworth.data.inputs import Inputs
 from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.seasonal import Ratios
 from sunworth.networks import seasonal
-from sunworth.networks.base import require_solved
+from sunworth.networks.base import cost_of, require_solved
+from sunworth.networks.changes import Changes
 from sunworth.networks.seasonal import SeasonalSolution
 from sunworth.studies.common.profiled import series
 from sunworth.studies.common.study import Outcome
@@ -59,16 +63,32 @@ def solve(case: SeasonalStorageScenario, inputs: Inputs, many: bool) -> Outcome:
 def evaluate(case: SeasonalStorageScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
     problem = prepare(case, inputs)
     require_solved(network, problem.year.axis)
-    return _read(problem, network, 0.0)
+    changes = Changes.between(seasonal.build(problem.plant()), network)
+    if changes.is_empty and not inputs.extension:
+        return _read(problem, network, 0.0)
+    notes.assume(
+        "Added components are part of the load and the cost. The curves are those of the scenario "
+        "without them, and the figures that rest on these curves are missing."
+    )
+    found = _read(problem, network, 0.0)
+    summary = {
+        name: math.nan if name.startswith(("best_", "fit_", "least_")) else value
+        for name, value in found.summary.items()
+    }
+    if added_eur := cost_of(network, changes.added):
+        summary["cost_eur"] = float(summary.get("cost_eur", 0)) + added_eur
+    return replace(found, summary=summary)
 
 
 def _read(problem: SeasonalProblem, network: "pypsa.Network", seconds: float) -> Outcome:
-    found, load_kwh = seasonal.read(network), problem.case.annual_kwh
-    stored, export = (
-        power_kw.sum() * problem.year.axis.step_hours / load_kwh
-        for power_kw in (found.discharge_kw, found.export_kw)
+    found, hours = seasonal.read(network), problem.year.axis.step_hours
+    load_kwh, stored_kwh, export_kwh = (
+        power_kw.sum() * hours for power_kw in (found.load_kw, found.discharge_kw, found.export_kw)
     )
-    ratios = Ratios(found.pv_kwp / problem.kwp(1), found.storage_kwh / load_kwh, stored, export)
+    energies = found.pv_kwp * problem.kwh_per_kwp, found.storage_kwh, stored_kwh, export_kwh
+    ratios = Ratios(*(kwh / load_kwh for kwh in energies))
+    # What a user has added is part of the load that the ratios are over.
+    problem = replace(problem, case=problem.case.model_copy(update={"annual_kwh": load_kwh}))
     return _outcome(problem, ratios, lambda: found, "highs", seconds, lambda: network)
 
 
@@ -96,7 +116,7 @@ def _outcome(
         found, plant = operation(), problem.plant()
         return series(
             plant.axis,
-            load_kw=plant.load_kw,
+            load_kw=found.load_kw,
             pv_kw=found.pv_kw,
             charge_kw=found.charge_kw,
             discharge_kw=found.discharge_kw,

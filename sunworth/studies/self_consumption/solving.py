@@ -1,22 +1,22 @@
-"""Sizing PV without storage. Deutsch (2014), chapter 2, on the household network."""
+"""Sizing PV without storage, on the household network."""
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
+from sunworth import notes
+from sunworth.analysis.accounts import Accounts
+from sunworth.analysis.energy import total_load_kw
 from sunworth.analysis.finance import mean_price
-from sunworth.components.home import Home, Schedule
+from sunworth.components.control import Control
 from sunworth.components.profile_year import ProfileYear
 from sunworth.data.inputs import Inputs
-from sunworth.data.timeaxis import Floats
-from sunworth.dispatch.pv_size import cheapest_kwp
+from sunworth.dispatch.operator import Dispatch, Operator
 from sunworth.errors import InputError
 from sunworth.networks import household
-from sunworth.networks.base import require_solved
+from sunworth.planning.levelised import LevelisedPlant, lifetime_of
+from sunworth.planning.user_network import as_solved, read_user_network
 from sunworth.studies.common.profiled import series
 from sunworth.studies.common.study import Outcome
 from sunworth.studies.self_consumption.schema import SelfConsumptionScenario
@@ -27,41 +27,7 @@ if TYPE_CHECKING:
 _CURVE_PV_RATIOS = np.arange(76) / 50
 
 
-@dataclass(frozen=True, eq=False)
-class SizingProblem:
-    """Prices are lifetime means in EUR/kWh."""
-
-    year: ProfileYear
-    load_kw: Floats
-    pv_kw_per_kwp: Floats
-    max_kwp: float | None
-    lcoe: float
-    buy: float
-    sell: float
-
-    def kwh(self, power_kw: Floats) -> float:
-        return float(power_kw.sum()) * self.year.axis.step_hours
-
-    def home(self, kwp: float) -> Home:
-        buy, sell = (np.full(self.load_kw.size, price) for price in (self.buy, self.sell))
-        return Home(self.year.axis.step_hours, self.load_kw, kwp * self.pv_kw_per_kwp, buy, sell)
-
-    def schedule(self, kwp: float) -> Schedule:
-        net_kw, none = self.load_kw - kwp * self.pv_kw_per_kwp, np.zeros(self.load_kw.size)
-        import_kw = np.maximum(net_kw, 0)
-        return Schedule(none, none, import_kw, import_kw - net_kw, none, none)
-
-    def cost_eur(self, kwp: float, schedule: Schedule) -> float:
-        """A mean year's cost. Eq. 2.1."""
-        bill = self.buy * self.kwh(schedule.import_kw) - self.sell * self.kwh(schedule.export_kw)
-        return bill + self.lcoe * kwp * self.kwh(self.pv_kw_per_kwp)
-
-    def saving(self, cost_eur: float) -> float:
-        """Eq. 2.19."""
-        return 1 - cost_eur / (self.buy * self.kwh(self.load_kw))
-
-
-def prepare(case: SelfConsumptionScenario, inputs: Inputs) -> SizingProblem:
+def prepare(case: SelfConsumptionScenario, inputs: Inputs) -> tuple[ProfileYear, LevelisedPlant]:
     finance, lcoe = case.finance, case.pv.lcoe_eur_per_kwh
     buy = mean_price(case.tariff.buy.eur_per_kwh, finance.buy_price_growth, finance.years)
     sell = mean_price(case.tariff.sell.eur_per_kwh, finance.sell_price_growth, finance.years)
@@ -85,92 +51,68 @@ def prepare(case: SelfConsumptionScenario, inputs: Inputs) -> SizingProblem:
     load_kw = np.sum([year.load_kw(load, inputs, key) for key, load in loads.items()], axis=0)
     if not load_kw.any():
         raise InputError("is zero all year, so there is nothing to save. Check it.", "load")
-    return SizingProblem(year, load_kw, pv_kw_per_kwp, case.pv.max_kwp, lcoe, buy, sell)
+    return year, LevelisedPlant(year.axis, load_kw, pv_kw_per_kwp, case.pv.max_kwp, lcoe, buy, sell)
 
 
 def build_network(case: SelfConsumptionScenario, inputs: Inputs) -> "pypsa.Network":
-    return _network(prepare(case, inputs))
+    return household.build_network(prepare(case, inputs)[1].expansion())
 
 
 def solve(case: SelfConsumptionScenario, inputs: Inputs, many: bool) -> Outcome:
-    problem = prepare(case, inputs)
+    (year, plant), operator = prepare(case, inputs), Operator(Control(), inputs)
     if case.engine == "highs":
-        from sunworth.networks import household_model
-
-        start = time.perf_counter()
-        network = _network(problem)
-        household_model.solve(network)
-        return _read(problem, network, time.perf_counter() - start)
-    start = time.perf_counter()
-    prices = {"cost": problem.lcoe, "buy": problem.buy, "sell": problem.sell}
-    kwp = cheapest_kwp(problem.load_kw, problem.pv_kw_per_kwp, **prices)
-    kwp = min(kwp, problem.max_kwp or np.inf)
-    schedule = problem.schedule(kwp)
-
-    def holding() -> "pypsa.Network":
-        network = _network(problem)
-        household.hold_schedule(network, problem.home(kwp), schedule)
-        network.generators.loc["pv", "p_nom_opt"] = kwp
-        return network
-
-    return _outcome(problem, kwp, schedule, "kernel", time.perf_counter() - start, holding)
+        found = operator.on_network(plant.expansion(), "highs")
+        dispatch = found._replace(premises=as_solved(found.premises, found.network()))
+    else:
+        with operator.timing():
+            kwp = plant.cheapest_kwp()
+        dispatch = operator.dispatch(plant.premises(kwp))
+    return _outcome(year, plant, dispatch, inputs, operator.seconds)
 
 
 def evaluate(case: SelfConsumptionScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
-    problem = prepare(case, inputs)
-    require_solved(network, problem.year.axis)
-    return _read(problem, network, 0.0)
-
-
-def _network(problem: SizingProblem) -> "pypsa.Network":
-    sunny = problem.pv_kw_per_kwp > 0
-    # Beyond this size, all further output is exported.
-    covers_all_kwp = (problem.load_kw[sunny] / problem.pv_kw_per_kwp[sunny]).max()
-    most_kwp = problem.max_kwp or covers_all_kwp + 1
-    pv = household.Extendable(problem.lcoe * problem.kwh(problem.pv_kw_per_kwp))
-    return household.build_network(problem.year.axis, problem.home(most_kwp), most_kwp, pv=pv)
-
-
-def _read(problem: SizingProblem, network: "pypsa.Network", seconds: float) -> Outcome:
-    kwp, schedule = household.sizes(network)[0], household.read_schedule(network)
-    return _outcome(problem, kwp, schedule, "highs", seconds, lambda: network)
+    year, plant = prepare(case, inputs)
+    dispatch, _ = read_user_network(plant.expansion(), Control(), inputs, network)
+    if case.pv.max_kwp is None and np.isclose(
+        dispatch.premises.size("pv"), plant.expansion().size("pv")
+    ):
+        notes.warn("The PV is at the bound that suits the scenario's own load. Set pv.max_kwp.")
+    return _outcome(year, plant, dispatch, inputs, 0.0)
 
 
 def _outcome(
-    problem: SizingProblem,
-    kwp: float,
-    schedule: Schedule,
-    engine: Literal["highs", "kernel"],
-    seconds: float,
-    network: Callable[[], "pypsa.Network"],
+    year: ProfileYear, plant: LevelisedPlant, dispatch: Dispatch, inputs: Inputs, seconds: float
 ) -> Outcome:
-    load_kwh, kwh_per_kwp = problem.kwh(problem.load_kw), problem.kwh(problem.pv_kw_per_kwp)
-    pv_kwh, cost_eur = kwp * kwh_per_kwp, problem.cost_eur(kwp, schedule)
-    unused_kwh = problem.kwh(schedule.export_kw) + problem.kwh(schedule.curtailed_kw)
+    premises, flows, accounts = dispatch.premises, dispatch.flows, Accounts.of(dispatch)
+    kwp, energy, lifetime = premises.size("pv"), accounts.energy, lifetime_of(premises, inputs)
+    lifetime.remember({}, accounts)
     summary: dict[str, float | str] = {
-        "pv_ratio": pv_kwh / load_kwh,
-        "saving": problem.saving(cost_eur),
+        "pv_ratio": energy.pv_kwh / energy.load_kwh,
+        "saving": plant.saving(kwp, lifetime),
         "pv_kwp": kwp,
-        "load_kwh": load_kwh,
-        "pv_kwh": pv_kwh,
-        "self_consumption": 1 - unused_kwh / pv_kwh if pv_kwh else np.nan,
-        "autarky": 1 - problem.kwh(schedule.import_kw) / load_kwh,
-        "cost_eur": cost_eur,
-        "mean_buy_eur_per_kwh": problem.buy,
-        "mean_sell_eur_per_kwh": problem.sell,
-        "calendar": problem.year.calendar,
+        "load_kwh": energy.load_kwh,
+        "pv_kwh": energy.pv_kwh,
+        "self_consumption": energy.self_consumption,
+        "autarky": energy.autarky,
+        "cost_eur": plant.cost_eur(kwp, accounts),
+        "mean_buy_eur_per_kwh": plant.buy,
+        "mean_sell_eur_per_kwh": plant.sell,
+        "calendar": year.calendar,
     }
 
     def details() -> xr.Dataset:
-        sizes_kwp = _CURVE_PV_RATIOS * load_kwh / kwh_per_kwp
-        savings = [problem.saving(problem.cost_eur(s, problem.schedule(s))) for s in sizes_kwp]
+        dataset = series(
+            year.axis,
+            load_kw=total_load_kw(flows),
+            pv_kw=kwp * plant.pv_kw_per_kwp,
+            grid_import_kw=flows["grid"].supply_kw,
+            grid_export_kw=flows["grid"].draw_kw,
+        )
+        if premises.other_assets:
+            return dataset
+        sizes_kwp = _CURVE_PV_RATIOS * energy.load_kwh / plant.kwh_per_kwp
+        savings = [plant.saving(size, lifetime) for size in sizes_kwp]
         ratios = ("curve_pv_ratio", _CURVE_PV_RATIOS, {"units": "1"})
-        return series(
-            problem.year.axis,
-            load_kw=problem.load_kw,
-            pv_kw=kwp * problem.pv_kw_per_kwp,
-            grid_import_kw=schedule.import_kw,
-            grid_export_kw=schedule.export_kw,
-        ).assign(curve_saving=xr.DataArray(savings, [ratios], attrs={"units": "1"}))
+        return dataset.assign(curve_saving=xr.DataArray(savings, [ratios], attrs={"units": "1"}))
 
-    return Outcome(engine, seconds, summary, details, network)
+    return Outcome(dispatch.engine, seconds, summary, details, dispatch.network)

@@ -1,0 +1,108 @@
+"""One site behind one meter: a load, its assets, and the terms of its connection."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Self
+
+from sunworth.components.asset import Asset, Flow, Sizes, zeros
+from sunworth.components.charges import Prices
+from sunworth.components.grid import Grid
+from sunworth.components.home import Home
+from sunworth.data.inputs import UNKNOWN_TERMS, Extension
+from sunworth.data.timeaxis import Floats, TimeAxis
+from sunworth.errors import InputError, SolveError
+
+if TYPE_CHECKING:
+    import pypsa
+
+NO_LIMITS = Grid()
+
+
+@dataclass(frozen=True, eq=False)
+class Premises:
+    """All that one dispatch needs. The status quo and each later year are premises too."""
+
+    axis: TimeAxis
+    load_kw: Floats
+    prices: Prices
+    assets: Mapping[str, Asset]
+    grid: Grid = NO_LIMITS
+    holds_import_limit: bool = True
+    curtails_by_price: bool = True
+    """Whether a controller may curtail PV where no limit demands it."""
+
+    @property
+    def sizes(self) -> Sizes:
+        return {name: asset.size for name, asset in self.assets.items()}
+
+    def size(self, name: str) -> float:
+        return self.assets[name].size if name in self.assets else 0.0
+
+    @property
+    def other_assets(self) -> list[str]:
+        """Those that the battery kernel does not know, so that only the network can run them."""
+        return [n for n, asset in self.assets.items() if asset.size and n not in ("pv", "battery")]
+
+    def with_assets(self, *assets: Asset) -> Self:
+        return replace(self, assets={**self.assets, **{asset.name: asset for asset in assets}})
+
+    def resized(self, sizes: Sizes) -> Self:
+        """Assets that `sizes` leaves out keep theirs."""
+        return self.with_assets(
+            *(a.resized(sizes[n]) for n, a in self.assets.items() if n in sizes)
+        )
+
+    @cached_property
+    def home(self) -> Home:
+        """Load, prices, limits, PV and battery as plain numbers."""
+        limit_kw = self.grid.import_limit_kw if self.holds_import_limit else None
+        home = Home(
+            step_hours=self.axis.step_hours,
+            load_kw=self.load_kw,
+            pv_kw=zeros(self.axis.size),
+            buy_eur_per_kwh=self.prices.buy_eur_per_kwh,
+            sell_eur_per_kwh=self.prices.sell_eur_per_kwh,
+            export_limit_kw=self.grid.export_limit_kw(self.size("pv")),
+            import_limit_kw=math.inf if limit_kw is None else limit_kw,
+            peak_eur_per_kw=self.prices.peak_eur_per_kw,
+        )
+        for asset in self.assets.values():
+            home = asset.in_kernel(home, self)
+        return home
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Additions(Asset):
+    """What a user's functions add to the network. It comes last, and is in the status quo too."""
+
+    name: ClassVar[str] = "additions"
+
+    is_new: bool = False
+    extension: Extension | None = None
+    """None where the user's network holds something that cannot be built again."""
+    only_constrains: bool = False
+    """Whether it brings no flow and no cost of its own."""
+
+    def add_to(self, network: "pypsa.Network", premises: Premises) -> None:
+        if self.extension is None:
+            raise SolveError(UNKNOWN_TERMS)
+
+        def sizes() -> list[list[float]]:
+            places = ((a.name, *a.sized_by) for a in premises.assets.values() if a.sized_by)
+            return [
+                network.components[kind].static.loc[name, [size, f"{size}_extendable"]].tolist()
+                for name, kind, size in places
+            ]
+
+        before = sizes()
+        if self.extension.extend:
+            self.extension.extend(network)
+        if sizes() != before:
+            mend = "Set it in the scenario, so that its price counts."
+            raise InputError(f"`extend` changes the size of an asset. {mend}")
+
+    def read(self, network: "pypsa.Network", premises: Premises) -> Flow:
+        """Nothing of its own: the table of flows gives it what the other rows leave over."""
+        return Flow(zeros(premises.axis.size), zeros(premises.axis.size))

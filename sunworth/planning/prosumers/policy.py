@@ -1,0 +1,91 @@
+"""One policy: the market before the homes invest, their choices, and the equilibrium."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunworth import notes
+from sunworth.analysis.zone import ZERO_EUR_PER_MWH
+from sunworth.components.market.power_system import PowerSystem
+from sunworth.data.timeaxis import Floats
+from sunworth.planning.prosumers.choice import Chooser
+from sunworth.planning.prosumers.equilibrium import Equilibrium, Homes, settle
+from sunworth.planning.prosumers.group import Group, Wholesale
+from sunworth.planning.prosumers.master import MarketMaster
+from sunworth.planning.prosumers.schedule_pool import EXPORT, IMPORT
+
+_MOST_CHOICE_ROUNDS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    system: PowerSystem
+    groups: list[Group]
+    load_mw: Floats
+    tilts: Sequence[float]
+    azimuths: Sequence[float]
+    """The angles that homes choose from."""
+    tolerance: float
+    max_iterations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    groups: list[Group]
+    homes: Homes
+    equilibrium: Equilibrium
+    unpaid: np.ndarray
+    before: Wholesale
+    """The market without the homes' PV and batteries."""
+    before_cost_eur: float
+    choice_gain_eur: float
+
+    @property
+    def metered_mw(self) -> Floats:
+        """The homes' import and export."""
+        return self.homes.total_mw(self.equilibrium.flows_kw[[IMPORT, EXPORT]])
+
+
+def settle_policy(population: Population) -> tuple[MarketMaster, Settled]:
+    tolerance = population.tolerance
+    limits = tolerance, population.max_iterations
+    market = MarketMaster(population.system, population.load_mw)
+    market.solve_with(population.load_mw)
+    before = Wholesale(market.price_eur_per_mwh, np.zeros(len(population.load_mw), dtype=bool))
+    before_eur = market.programme.network_cost
+    chooser, expected = Chooser(population.tilts, population.azimuths, before), before
+    groups = [chooser.best(group, before) for group in population.groups]
+    if not groups[0].tariff.sell.pay_at_negative_prices:
+        notes.assume(
+            "The model has no negative prices. Feed-in goes unpaid in the steps whose price would "
+            "be zero if the homes did not answer to that rule."
+        )
+        settle(Homes(groups, before.unpaid), market, before.eur_per_mwh, *limits)
+        expected = Wholesale(market.price_eur_per_mwh, market.price_eur_per_mwh < ZERO_EUR_PER_MWH)
+        groups = [chooser.best(group, expected) for group in groups]
+
+    seen: list[Floats] = []
+    iterations = 0
+    while True:
+        homes = Homes(groups, expected.unpaid)
+        found = settle(homes, market, expected.eur_per_mwh, *limits)
+        iterations += found.iterations
+        seen.append(market.price_eur_per_mwh)
+        gain_eur = chooser.gain_eur(groups, expected._replace(eur_per_mwh=seen[-1]))
+        bill_eur = np.average(abs(homes.bills_eur(found.flows_kw, seen[-1])), weights=homes.counts)
+        if gain_eur <= tolerance * groups[0].household.finance.years * bill_eur:
+            break
+        if len(seen) == _MOST_CHOICE_ROUNDS:
+            notes.warn("The homes' choices of angle and size did not settle: see choice_gain_eur.")
+            break
+        # Answering the mean of all prices so far damps a swing between two choices.
+        expected = expected._replace(eur_per_mwh=np.mean(seen, axis=0))
+        groups = [chooser.best(group, expected) for group in groups]
+    if found.gap > tolerance:
+        notes.warn(
+            "Prices and schedules did not converge in every case: see converged and "
+            "convergence_gap. Raise max_iterations."
+        )
+    found = found._replace(iterations=iterations)
+    return market, Settled(groups, homes, found, expected.unpaid, before, before_eur, gain_eur)

@@ -1,0 +1,126 @@
+"""What can be refused before solving, and what a household's figures assume."""
+
+import numpy as np
+
+from sunworth import notes
+from sunworth.components.battery import DEFAULT_KW_PER_KWH, Battery
+from sunworth.components.home import Home
+from sunworth.components.pv import PV
+from sunworth.components.report import Report
+from sunworth.data import annual
+from sunworth.data.inputs import Inputs
+from sunworth.data.timeaxis import TimeAxis
+from sunworth.dispatch.operator import Operator, require_exact
+from sunworth.errors import InputError
+from sunworth.planning.household import Household
+from sunworth.studies.household.prepare import prepare
+from sunworth.studies.household.schema import HouseholdScenario
+
+
+def check(case: HouseholdScenario, inputs: Inputs) -> None:
+    household = prepare(case, inputs)
+    premises, control = household.premises, household.control
+    if case.engine == "kernel" and control.has_foresight:
+        require_exact(premises)
+    if premises.other_assets and not control.has_foresight:
+        mend = "Use `strategy: optimal` without a forecast."
+        raise InputError(f"cannot run {premises.other_assets[0]}. {mend}", "strategy")
+    if premises.grid.import_limit_kw is not None and not (
+        premises.other_assets or inputs.extension
+    ):
+        _check_import_limit(premises.home, premises.axis)
+    if not household.open_sizes:
+        household.project({}).loan_eur()
+    if case.battery and premises.size("battery"):
+        _note_battery(case.battery, case.pv)
+    for component in (case.grid, household.finance.grant, case.report and case.report.catalogue):
+        if component:
+            component.note_preset()
+    _check_days(case.report, premises.axis)
+    _note_status_quo(household)
+    _note_appraisal(household, case)
+    if controller := Operator(control, inputs).controller(premises):
+        controller.check()
+        if case.strategy == "fixed_limit" and not premises.grid.limits_feed_in:
+            notes.assume(
+                "Without a feed-in limit under `grid`, `fixed_limit` charges as `early` does."
+            )
+    if case.battery and case.battery.night_export and case.strategy in ("early", "optimal"):
+        notes.assume("battery.night_export acts under `fixed_limit` and `dynamic_limit` alone.")
+
+
+def _check_import_limit(home: Home, axis: TimeAxis) -> None:
+    own_kw = np.minimum(home.pv_kw + home.storage.discharge_kw, home.inverter_kw)
+    at = int(np.argmax(home.load_kw - own_kw))
+    if home.load_kw[at] - own_kw[at] > home.import_limit_kw + 1e-9:
+        raise InputError(
+            f"{home.import_limit_kw:g} kW is too low: at {axis.local[at]:%F %H:%M} the load is "
+            f"{home.load_kw[at]:.4g} kW, and PV and battery give at most {own_kw[at]:.4g} kW. "
+            "Raise the limit.",
+            "grid.import_limit_kw",
+        )
+
+
+def _check_days(report: Report | None, axis: TimeAxis) -> None:
+    for index, days in enumerate(report.days if report else ()):
+        first, last = axis.local[0].date(), axis.local[-1].date()
+        if days.start < first or (last - days.start).days < days.count - 1:
+            raise InputError(
+                f"{days.count} days from {days.start} do not lie within {first} to {last}. "
+                "Choose other days.",
+                f"report.days.{index}.start",
+            )
+
+
+def _note_battery(battery: Battery, pv: PV | None) -> None:
+    battery.note_preset()
+    if battery.power_kw is None and battery.kw_per_kwh is None:
+        notes.assume(f"The battery's power is {DEFAULT_KW_PER_KWH} kW per usable kWh.")
+    if battery.charge_efficiency == battery.discharge_efficiency == 1:
+        notes.assume("The battery charges and discharges without loss.")
+    if battery.coupling == "dc" and not (pv and (pv.inverter_kw or pv.inverter_kw_per_kwp)):
+        notes.assume("Without a PV inverter limit, a DC-coupled battery runs as an AC-coupled one.")
+    if battery.wear_eur_per_kwh and battery.cycle_life:
+        notes.warn("The NPV pays for cycling twice: as battery wear, and through its cycle life.")
+
+
+def _note_status_quo(household: Household) -> None:
+    pv, pay = household.premises.assets.get("pv"), household.status_quo_prices.sell_eur_per_kwh
+    if pv is None or pv.is_new:
+        return
+    if (
+        household.grid_without_grant.feed_in_limit_kw_per_kwp
+        != household.premises.grid.feed_in_limit_kw_per_kwp
+    ):
+        notes.assume(
+            "The feed-in limit is the grant's condition, so the status quo has none. If the plant "
+            "is limited today, set finance.status_quo_grid."
+        )
+    if min(pay.min(), household.status_quo_prices.buy_eur_per_kwh.min()) < 0:
+        notes.assume("In the status quo, the existing PV does not curtail at negative prices.")
+    if not pay.any() and household.premises.prices.sell_eur_per_kwh.any():
+        notes.warn(
+            "The existing PV earns nothing in the status quo, so all its pay counts as a gain. To "
+            "keep its pay, remove finance.status_quo_tariff.sell."
+        )
+
+
+def _note_appraisal(household: Household, case: HouseholdScenario) -> None:
+    axis, project = household.premises.axis, household.project({})
+    if not household.is_appraised:
+        notes.assume("The series do not cover whole years, so there is no NPV without `finance`.")
+        return
+    if not annual.covers_whole_years(axis):
+        notes.warn(
+            f"The appraisal scales {axis} to a year, which distorts the seasons. "
+            "Use whole years of data."
+        )
+    plant = "the existing PV and no battery" if project.is_retrofit else "no PV and no battery"
+    tariff = "finance.status_quo_tariff" if project.finance.status_quo_tariff else "the same tariff"
+    notes.assume(f"The NPV is measured against {plant}, under {tariff}.")
+    if case.finance is None:
+        notes.assume(f"Without `finance`, the NPV is over {project.finance.years} years at 0 %.")
+    for name, asset in project.assets.items():
+        if asset.is_new and asset.size and not project.prices_eur[name]:
+            label = "PV" if name == "pv" else f"the {name.replace('_', ' ')}"
+            notes.assume(f"No price is given for {label}, so the NPV takes it as free.")
