@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, Self
 
+import numpy as np
+
 from sunworth.components.asset import Asset, Flow, Sizes, zeros
 from sunworth.components.charges import Prices
 from sunworth.components.grid import Grid
@@ -44,6 +46,12 @@ class Premises:
     def other_assets(self) -> list[str]:
         """Those that the battery kernel does not know, so that only the network can run them."""
         return [n for n, asset in self.assets.items() if asset.size and n not in ("pv", "battery")]
+
+    @property
+    def must_run_eur_per_kwh(self) -> Floats | float:
+        """A credit on PV in the network, never paid, that makes curtailing by price a loss."""
+        lowest = np.minimum(self.prices.buy_eur_per_kwh, self.prices.sell_eur_per_kwh)
+        return 0.0 if self.curtails_by_price or lowest.min() >= 0 else -1.01 * lowest.clip(max=0)
 
     def with_assets(self, *assets: Asset) -> Self:
         return replace(self, assets={**self.assets, **{asset.name: asset for asset in assets}})

@@ -60,12 +60,15 @@ class PVAsset(Asset):
             ends = {"bus0": "dc", "bus1": "home", "carrier": "inverter", "p_min_pu": -1}
             tied_to = self if self.inverter_kw_per_kwp else None
             add_link(network, "inverter", home.inverter_kw, tied_to, **ends)
-        limits = {"p_max_pu": per_unit(home.pv_kw, self.size)}
-        if not premises.curtails_by_price:
-            outlet_kw = np.minimum(home.load_kw + home.export_limit_kw, home.inverter_kw)
-            limits["p_min_pu"] = per_unit(np.minimum(home.pv_kw, outlet_kw), self.size)
-        size = rating("p_nom", self.size, self.capital_cost)
-        network.add("Generator", "pv", bus=bus, carrier="pv", **limits, **size)
+        network.add(
+            "Generator",
+            "pv",
+            bus=bus,
+            carrier="pv",
+            p_max_pu=per_unit(home.pv_kw, self.size),
+            marginal_cost=-premises.must_run_eur_per_kwh,
+            **rating("p_nom", self.size, self.capital_cost),
+        )
 
     def read(self, network: "pypsa.Network", premises: "Premises") -> Flow:
         per_kwp = network.get_switchable_as_dense("Generator", "p_max_pu")["pv"].to_numpy()

@@ -54,8 +54,9 @@ def solved_sizes(premises: Premises, network: "pypsa.Network") -> Sizes:
 
 
 def operating_cost_eur(premises: Premises, network: "pypsa.Network") -> float:
-    """The objective without the price of the assets whose size the network chose."""
-    cost_eur = float(network.objective)
+    """The objective without the credit on PV, and without the price of the sizes that it chose."""
+    credit_eur_per_h = premises.must_run_eur_per_kwh * solved(network, "Generator", "p", "pv")
+    cost_eur = float(network.objective + credit_eur_per_h.sum() * premises.axis.step_hours)
     for asset in premises.assets.values():
         if asset.sized_by:
             kind, size = asset.sized_by

@@ -99,6 +99,13 @@ def test_a_changed_limit_holds_in_the_status_quo():
     assert evaluated(given, limit).summary.saving_eur.item() == pytest.approx(0.3)
 
 
+def test_existing_pv_beside_a_car_does_not_curtail_by_price():
+    given = noon_home(40, sell=-0.05, pv={"existing": True})
+    # The car takes 11 kWh at noon either way.
+    saving_eur = extended(given, extend=add_car).summary.saving_eur.item()
+    assert saving_eur == pytest.approx((40 - 0.1 - 11) * 0.05)
+
+
 def test_a_changed_price_cannot_grow():
     def cheaper(network):
         network.links_t.marginal_cost["import"] = 0.2
