@@ -43,8 +43,13 @@ class Site(Component):
             locate(self.place)
         return self
 
+    @property
+    def position(self) -> tuple[float, float]:
+        """Latitude and longitude of a site without a weather file."""
+        return locate(self.place) if self.place else (self.latitude or 0, self.longitude or 0)
+
     def read(self, inputs: Inputs, key: str, timezone: str) -> Weather:
         if self.weather:
             return self.weather.read(inputs, f"{key}.weather", timezone)
-        position = locate(self.place) if self.place else (self.latitude or 0, self.longitude or 0)
+        position = self.position
         return inputs.memo(("reference year", position), lambda: nearest_reference_year(*position))

@@ -85,7 +85,9 @@ def test_more_pv_is_worth_less_and_least_if_the_neighbours_build_too():
         "alone": {"added_pv_gw": 100, "system.neighbours.build_alongside": False},
         "together": {"added_pv_gw": 100},
     }
-    value = sw.run(days_of_de_2025("2025-09-15", variants=variants)).summary.market_value_eur_per_mwh
+    value = sw.run(
+        days_of_de_2025("2025-09-15", variants=variants)
+    ).summary.market_value_eur_per_mwh
     assert (np.diff([*value, 0]) < 0).all()
 
 
