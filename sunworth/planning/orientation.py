@@ -7,15 +7,18 @@ current prices make it earn more than those in use.
 System cost is convex in the capacities, and the earnings at the current prices are its negative
 subgradient. So no other choice can save more than it would earn extra at those prices, which
 certifies the gap.
+
+`optimise` serves a merit order, and `orientation_search` a market with negative prices.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
 from sunworth.components.market.orientation import Yields
+from sunworth.components.market.power_system import PowerSystem
 from sunworth.components.market.regions import RegionLimits
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.warm import Solution, WarmProgramme
@@ -37,16 +40,44 @@ class Candidates:
     """By plane and layout, the plane's share."""
     limits: RegionLimits
 
-    def most_earning(self, earnings: Floats) -> Floats:
-        """MW by region and plane that earn most, given earnings by region and plane."""
+    def best_layouts(self, earnings: Floats) -> Floats:
+        """MW by region and layout that earn most, given earnings by region and plane."""
         by_layout = earnings @ self.layouts
-        region_mw = self.limits.best(by_layout.max(axis=1))
-        return region_mw[:, None] * self.layouts.T[by_layout.argmax(axis=1)]
+        layout_mw = np.zeros_like(by_layout)
+        best = np.arange(len(by_layout)), by_layout.argmax(axis=1)
+        layout_mw[best] = self.limits.best(by_layout[best])
+        return layout_mw
 
-    def gap(self, capacity_mw: Floats, earnings: Floats, cost_eur: float) -> float:
-        """The most that another choice could save, over the cost. Earnings need prices ≥ 0."""
+    def most_earning(self, earnings: Floats) -> Floats:
+        """The same by region and plane."""
+        return self.best_layouts(earnings) @ self.layouts.T
+
+    def gap(self, capacity_mw: Floats, earnings: Floats, scale_eur: float) -> float:
+        """The most that another choice could save, over `scale_eur`.
+
+        Earnings must be those at the price less the bid, and zero where that is negative.
+        """
         extra_eur = ((self.most_earning(earnings) - capacity_mw) * earnings).sum()
-        return max(extra_eur, 0) / max(abs(cost_eur), 1)
+        return max(extra_eur, 0) / max(abs(scale_eur), 1)
+
+    def without_blends(self) -> Self:
+        """The same choice, without layouts whose planes are all on offer alone."""
+        used = self.layouts > 0
+        is_single = used.sum(axis=0) == 1
+        adds_a_plane = used[~used[:, is_single].any(axis=1)].any(axis=0)
+        layouts = self.layouts[:, is_single | adds_a_plane]
+        first = np.unique(layouts, axis=1, return_index=True)[1]
+        return replace(self, layouts=layouts[:, np.sort(first)])
+
+
+def gap_scale_eur(system: PowerSystem, price_eur_per_mwh: Floats, cost_eur: float) -> float:
+    """What a gap is a share of.
+
+    Negative bids can take the cost to zero or below. There, it is the demand at absolute prices.
+    """
+    if system.is_merit_order:
+        return cost_eur
+    return float(np.abs(price_eur_per_mwh) @ system.demand_mw) * system.axis.step_hours
 
 
 class Choice(NamedTuple):

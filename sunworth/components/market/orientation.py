@@ -85,6 +85,14 @@ class Yields:
         """The same for capacity by region and plane."""
         return np.sum([self.output(*entry) for entry in enumerate(capacity)], axis=0)
 
+    def sampled(self, region: int, steps: np.ndarray) -> Floats:
+        """By step and plane, the output per unit of capacity in some steps, which must rise."""
+        lit = self.skies[region].lit
+        output = np.zeros((len(steps), len(self.planes)))
+        every = self._profiles(region, np.arange(len(self.planes)))
+        output[np.isin(steps, lit)] = every[np.isin(lit, steps)]
+        return output
+
     def earnings(self, prices: Floats) -> Floats:
         """By region and plane, Σ price × energy per unit of capacity. Time is the last axis."""
         every = np.arange(len(self.planes))

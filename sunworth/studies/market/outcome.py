@@ -1,5 +1,6 @@
 """The figures and variables of a solved market case."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
 COLUMNS = MARKET_COLUMNS | {
     "added_pv_gw": Column("Added PV", "GW", "g"),
     "added_pv_twh": Column("Added PV before curtailment", "TWh", ".1f"),
+    "market_value_eur_per_mwh": replace(MARKET_COLUMNS["market_value_eur_per_mwh"], headline=True),
+    "added_pv_revenue_eur_per_kwp": Column("Revenue of added PV", "EUR/kWp", ".2f"),
     "mean_tilt": Column("Mean tilt", "degree"),
     "mean_azimuth": Column("Mean azimuth", "degree"),
     "existing_pv_value_factor": Column("Value factor of existing PV", "1", ".3f"),
-    "cost_above_optimum_eur": Column("Above optimum", "EUR", ",.0f", headline=True),
+    "cost_above_optimum_eur": Column("Above optimum at bids", "EUR", ",.0f", headline=True),
     "optimality_gap": Column("Optimality gap", "1", ".1e"),
 }
 
@@ -34,6 +37,12 @@ class Decision(NamedTuple):
     """By region and plane."""
     gap: float
     cost_above_optimum_eur: float
+    engine: str = "highs"
+
+
+def added_bid(network: "pypsa.Network") -> Floats:
+    """In each step, the EUR/MWh below which added PV is curtailed."""
+    return network.get_switchable_as_dense("Generator", "marginal_cost")[ADDED_PV].to_numpy()
 
 
 def outcome(
@@ -48,6 +57,7 @@ def outcome(
     price, capacity_mw = dispatch.price_eur_per_mwh, decision.capacity_mw
     added = dispatch.output_mw[ADDED_PV].to_numpy(), yields.total_output(capacity_mw)
     existing = dispatch.sold_and_available_mw(EXISTING_PV)
+    revenue_eur = float(added[0] @ price) * yields.step_hours
     by_plane_mw = capacity_mw.sum(axis=0)
     tilt, azimuth, _ = np.array(yields.planes, dtype=float).T
     summary = {
@@ -56,6 +66,7 @@ def outcome(
         "cost_above_optimum_eur": decision.cost_above_optimum_eur,
         "optimality_gap": decision.gap,
         "added_pv_twh": added[1].sum() * yields.step_hours / 1e6,
+        "added_pv_revenue_eur_per_kwp": ratio(revenue_eur, 1e6 * case.added_pv_gw),
         "mean_tilt": ratio(tilt @ by_plane_mw, by_plane_mw.sum()),
         "mean_azimuth": ratio(azimuth @ by_plane_mw, by_plane_mw.sum()),
         "existing_pv_value_factor": ratio(market_value(*existing, price), price.mean()),
@@ -67,14 +78,14 @@ def outcome(
     def details() -> xr.Dataset:
         attrs = {"long_name": "Added PV after curtailment", "units": "MW"}
         series = dispatch.series(problem.observed_eur_per_mwh)
-        surfaces = _surfaces(problem, capacity_mw, price)
+        surfaces = _surfaces(problem, capacity_mw, np.where(price > added_bid(network), price, 0))
         return series.assign(surfaces).assign(added_pv_mw=("time", added[0], attrs))
 
-    return Outcome("highs", seconds, summary, details, lambda: network)
+    return Outcome(decision.engine, seconds, summary, details, lambda: network)
 
 
 def _surfaces(
-    problem: OrientationProblem, capacity_mw: Floats, price_eur_per_mwh: Floats
+    problem: OrientationProblem, capacity_mw: Floats, earned_eur_per_mwh: Floats
 ) -> xr.Dataset:
     """Variables over region, tilt and azimuth. Angles that are not on offer have no yield."""
     yields, names = problem.candidates.yields, list(problem.places)
@@ -101,7 +112,7 @@ def _surfaces(
 
     add("capacity_mw", "Added PV", "MW", capacity_mw, blank=0.0)
     add("yield_kwh_per_kwp", "Yield before curtailment", "kWh/kWp", yields.full_load_hours)
-    revenue = yields.earnings(price_eur_per_mwh.clip(0)) / 1e3
+    revenue = yields.earnings(earned_eur_per_mwh) / 1e3
     add("revenue_eur_per_kwp", "Revenue at modelled prices", "EUR/kWp", revenue)
     if problem.observed_eur_per_mwh is not None:
         revenue = yields.earnings(problem.observed_eur_per_mwh) / 1e3

@@ -64,12 +64,6 @@ def problem_of(case: MarketScenario, inputs: Inputs) -> OrientationProblem:
         system, places(case, system.axis, inputs), candidates, fixed_mw, observed
     )
     system.warn_of_merit_order(yields.total_output(problem.start_mw))
-    if fixed_mw is None and case.added_pv_gw and not system.is_merit_order:
-        raise InputError(
-            "system_optimal needs a merit order, whose prices never fall below zero. "
-            "Choose max_yield, east_west or your own mix.",
-            "orientation",
-        )
     return problem
 
 

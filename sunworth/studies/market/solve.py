@@ -1,24 +1,29 @@
 """Solving one case of the market study."""
 
+import math
 import time
-from dataclasses import replace
+from hashlib import sha256
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sunworth import notes
 from sunworth.analysis import zone
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch import solver
 from sunworth.dispatch.market_start import start_from_merit_order
+from sunworth.dispatch.solver.network import build, clock_for
+from sunworth.dispatch.solver.programme import Engine
 from sunworth.dispatch.warm import WarmProgramme
 from sunworth.errors import InputError
 from sunworth.networks import market
 from sunworth.networks.base import quiet, require_solved
 from sunworth.networks.changes import Changes
-from sunworth.planning.orientation import GAP_TOLERANCE, optimise
+from sunworth.planning.orientation import GAP_TOLERANCE, gap_scale_eur, optimise
+from sunworth.planning.orientation_search import Dispatcher, Optimum, search
 from sunworth.studies.common.study import Outcome
-from sunworth.studies.market.outcome import Decision, outcome
+from sunworth.studies.market.outcome import Decision, added_bid, outcome
 from sunworth.studies.market.problem import OrientationProblem, problem_of
 from sunworth.studies.market.schema import MarketScenario
 
@@ -29,50 +34,85 @@ _CAPACITY = "added_pv_mw_by_region_and_plane"
 
 
 def solve(case: MarketScenario, inputs: Inputs, many: bool) -> Outcome:
+    """A fixed policy needs the optimum too, to tell what it costs against it."""
     problem = problem_of(case, inputs)
     # Entering imports PyPSA, which must not be timed.
     with quiet():
         start = time.perf_counter()
         if problem.system.is_merit_order:
-            network, decision = _solved(problem)
-            return outcome(case, problem, network, decision, time.perf_counter() - start)
-        # The search for the optimum takes curtailment to be free, which negative prices undo.
-        network = _network(problem, problem.start_mw)
-        solved = solver.solve(network, engine="highs" if case.engine == "highs" else "auto")
+            network, decision = _on_merit_order(problem)
+        else:
+            network, decision = _with_negative_prices(case, problem, inputs)
         network.generators_t.p = zone.shared_output_mw(network, problem.system)
-        _remember(network, problem.start_mw)
-        decision = Decision(problem.start_mw, 0.0, np.nan if case.added_pv_gw else 0.0)
-        found = outcome(case, problem, network, decision, time.perf_counter() - start)
-        return replace(found, engine=solved.engine)
+        _remember(network, decision.capacity_mw)
+        return outcome(case, problem, network, decision, time.perf_counter() - start)
 
 
-def _solved(problem: OrientationProblem) -> tuple["pypsa.Network", Decision]:
-    """A fixed policy is carried on to the optimum too, to tell what it costs against it."""
+def _on_merit_order(problem: OrientationProblem) -> tuple["pypsa.Network", Decision]:
     start_mw = problem.start_mw
     network = _network(problem, start_mw)
-    programme = WarmProgramme(network)
-    start_from_merit_order(programme, problem.system.demand_mw)
-    programme.solve()
-    solution = programme.solution
-    best = optimise(programme, problem.candidates, start_mw)
+    with clock_for(network, math.inf) as clock:
+        programme = WarmProgramme(network)
+        clock.activity = "HiGHS is running"
+        start_from_merit_order(programme, problem.system.demand_mw)
+        programme.solve()
+        solution = programme.solution
+        best = optimise(programme, problem.candidates, start_mw)
     if problem.fixed_mw is None:
         solution, decision = best.solution, Decision(best.capacity_mw, best.gap, 0.0)
-        if total_mw := problem.candidates.limits.total_mw:
-            output_mw = problem.candidates.yields.total_output(best.capacity_mw)
-            network.generators_t.p_max_pu[market.ADDED_PV] = output_mw / total_mw
+        _turn(network, problem, best.capacity_mw)
     else:
         decision = Decision(start_mw, 0.0, max(solution.objective - best.solution.objective, 0))
     programme.write_back(solution)
-    network.generators_t.p = zone.shared_output_mw(network, problem.system)
-    _remember(network, decision.capacity_mw)
     return network, decision
+
+
+def _with_negative_prices(
+    case: MarketScenario, problem: OrientationProblem, inputs: Inputs
+) -> tuple["pypsa.Network", Decision]:
+    network, yields = _network(problem, problem.start_mw), problem.candidates.yields
+    engine: Engine = "highs" if case.engine == "highs" else "auto"
+    if not case.added_pv_gw:
+        solved = solver.solve(network, engine=engine)
+        return network, Decision(problem.start_mw, 0.0, 0.0, solved.engine)
+    # The search has a limit on its rounds instead.
+    with clock_for(network, math.inf) as clock:
+        matrices = build(network, {})
+        dispatcher = Dispatcher(matrices, problem.system, engine, clock)
+        best = _optimum(case, problem, inputs, dispatcher)
+        capacity_mw = best.capacity_mw if problem.fixed_mw is None else problem.fixed_mw
+        solution = dispatcher.dispatch(yields.total_output(capacity_mw))
+        clock.activity = "writing the solution back"
+        matrices.write_back(network, solution.primal, solution.dual, solution.objective)
+    # The model still has the start's PV.
+    del network.model
+    if problem.fixed_mw is None:
+        _turn(network, problem, capacity_mw)
+        network.buses_t.marginal_price[market.BUS] = best.price_eur_per_mwh
+        return network, Decision(capacity_mw, best.gap, 0.0, solution.engine)
+    above_eur = max(solution.objective - best.cost_eur, 0)
+    return network, Decision(capacity_mw, 0.0, above_eur, solution.engine)
+
+
+def _optimum(
+    case: MarketScenario, problem: OrientationProblem, inputs: Inputs, dispatcher: Dispatcher
+) -> Optimum:
+    """Found once for all cases that differ only in a policy which adds nothing to the offer."""
+    candidates = problem.candidates.without_blends()
+    keys = case.model_copy(update={"orientation": "system_optimal", "report_region": None})
+    offer = tuple(candidates.yields.planes), sha256(candidates.layouts.tobytes()).digest()
+    return inputs.memo(("optimum", keys, offer), lambda: search(dispatcher, candidates))
 
 
 def build_network(case: MarketScenario, inputs: Inputs) -> "pypsa.Network":
     """Under `system_optimal`, the orientations are those that are best for the unchanged system."""
     problem = problem_of(case, inputs)
-    is_chosen = problem.fixed_mw is None and problem.system.is_merit_order
-    capacity_mw = _solved(problem)[1].capacity_mw if is_chosen else problem.start_mw
+    capacity_mw = problem.start_mw
+    if problem.fixed_mw is None and case.added_pv_gw:
+        if problem.system.is_merit_order:
+            capacity_mw = _on_merit_order(problem)[1].capacity_mw
+        else:
+            capacity_mw = _with_negative_prices(case, problem, inputs)[1].capacity_mw
     network = _network(problem, capacity_mw)
     _remember(network, capacity_mw)
     return network
@@ -97,12 +137,45 @@ def evaluate(case: MarketScenario, inputs: Inputs, network: "pypsa.Network") -> 
         )
     decision = Decision(capacity_mw, 0.0, np.nan)
     if problem.fixed_mw is None:
-        prices = zone.prices_of(network).clip(0)
-        gap = candidates.gap(capacity_mw, candidates.yields.earnings(prices), network.objective)
+        gap = _gap(problem, network, capacity_mw)
         decision = Decision(capacity_mw, gap, 0.0 if gap <= GAP_TOLERANCE else np.nan)
     changes = Changes.between(_network(problem, capacity_mw), network)
     is_extended = not changes.is_empty or inputs.extension is not None
     return outcome(case, problem, network, decision, 0.0, is_extended)
+
+
+def _gap(problem: OrientationProblem, network: "pypsa.Network", capacity_mw: Floats) -> float:
+    if _is_constrained(network):
+        notes.warn(
+            "added_pv was moved or constrained, so the market's price no longer tells its worth. "
+            "The optimality gap is left out."
+        )
+        return np.nan
+    price, candidates = zone.prices_of(network), problem.candidates
+    earnings = candidates.yields.earnings((price - added_bid(network)).clip(0))
+    scale_eur = gap_scale_eur(problem.system, price, network.objective)
+    return candidates.gap(capacity_mw, earnings, scale_eur)
+
+
+def _is_constrained(network: "pypsa.Network") -> bool:
+    """Whether more than the weather and the market's balance limits the output of added PV."""
+    with quiet():
+        model = network.model
+    must_run = zone.available_mw(network, [market.ADDED_PV], "p_min_pu").any(axis=None)
+    if must_run or network.generators.at[market.ADDED_PV, "bus"] != market.BUS:
+        return True
+    if model is None:
+        return False
+    labels = model["Generator-p"].labels.sel(name=market.ADDED_PV).values
+    usual = ("nodal_balance", "Generator-fix-p-lower", "Generator-fix-p-upper")
+    others = (rows for name, rows in model.constraints.items() if not name.endswith(usual))
+    return any(np.isin(rows.vars.values[rows.coeffs.values != 0], labels).any() for rows in others)
+
+
+def _turn(network: "pypsa.Network", problem: OrientationProblem, capacity_mw: Floats) -> None:
+    if total_mw := problem.candidates.limits.total_mw:
+        output_mw = problem.candidates.yields.total_output(capacity_mw)
+        network.generators_t.p_max_pu[market.ADDED_PV] = output_mw / total_mw
 
 
 def _network(problem: OrientationProblem, capacity_mw: Floats) -> "pypsa.Network":
