@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test validate benchmark
 
 demo: $(VENV)/installed
-	$(BIN)/sunworth run orientation --out results/orientation
+	$(BIN)/sunworth run solar-value --out results/solar-value
 
 test: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -13,30 +13,26 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from sunworth.analysis.angles import Surfaces, best_angles, built, percent_of_best
 from sunworth.data import market
 from sunworth.reports import style
+from sunworth.reports.market.price_plots import Looks
 
 _LEVELS = [70, 75, 80, 85, 90, 95, 98, 100]
 _YIELD_MARK = {"marker": "+", "color": "black", "markersize": 11, "markeredgewidth": 1.5}
 _REVENUE_MARK = {"marker": "o", "color": style.RED, "markersize": 7, "markeredgecolor": "white"}
 
 
-def best_angles(surface: xr.DataArray) -> dict[str, float]:
-    """The tilt and azimuth at which a surface is highest."""
-    tilt, azimuth = surface.to_series().idxmax()
-    return {"tilt": tilt, "azimuth": azimuth}
-
-
-def contours(panels: Mapping[str, tuple[xr.DataArray, xr.DataArray]]) -> Figure:
+def contours(panels: Mapping[str, Surfaces]) -> Figure:
     """By title, a yield and a revenue surface as shares of their best (Hartner et al., fig. 5)."""
     columns = min(len(panels), 3) if len(panels) != 4 else 2
     rows = math.ceil(len(panels) / columns)
     figure, grid = style.new_figure(rows, columns, 2.7 * rows + 0.7, sharey=True, squeeze=False)
     for axes in grid.flat[len(panels) :]:
         axes.remove()
-    for axes, (title, (energy, revenue)) in zip(grid.flat, panels.items(), strict=False):
+    for axes, (title, (energy, revenue, _)) in zip(grid.flat, panels.items(), strict=False):
         x, y = energy["azimuth"], energy["tilt"]
-        shares = [100 * surface / surface.max() for surface in (revenue, energy)]
+        shares = [percent_of_best(surface) for surface in (revenue, energy)]
         filled = axes.contourf(x, y, shares[0], _LEVELS, cmap="YlGnBu_r", extend="min", alpha=0.8)
         lines = axes.contour(
             x, y, shares[1], _LEVELS[:-1], colors="black", linestyles="--", linewidths=0.7
@@ -74,40 +70,55 @@ def value_against_capacity(lines: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
+def value_by_case(table: pd.DataFrame, titles: Mapping[str, str], looks: Looks) -> Figure:
+    """A panel for each summary column, with a bar for each case. Dashed cases are pale."""
+    height_in = 0.32 * len(table) + 0.9
+    figure, grid = style.new_figure(1, table.shape[1], height_in, sharey=True, squeeze=False)
+    for axes, (name, values) in zip(grid.flat, table.items(), strict=True):
+        title, unit = titles[str(name)], 1.0
+        if title.endswith("(EUR)"):
+            title, unit = title.replace("(EUR)", "(million EUR)"), 1e6
+        for label, value in (values / unit).dropna().items():
+            look = looks[str(label)]
+            alpha = 1 if look.get("linestyle", "-") == "-" else 0.5
+            bar = axes.barh(table.index.get_loc(label), value, color=look["color"], alpha=alpha)
+            axes.bar_label(bar, fmt="{:,.1f}", padding=3)
+        axes.set_title(title.replace(" (", "\n("))
+        axes.margins(x=0.2)
+        axes.grid(False, axis="y")
+    grid[0, 0].set_yticks(range(len(table)), table.index)
+    grid[0, 0].invert_yaxis()
+    return figure
+
+
 def angle_map(cases: Mapping[str, xr.Dataset]) -> Figure:
     """An arrow for each plane that is built: it points where the modules face."""
     figure, grid = style.new_figure(1, len(cases), 5 if len(cases) < 3 else 3.9, squeeze=False)
-    built = {
-        title: case["capacity_mw"].to_series().loc[lambda mw: mw > 1e-6 * mw.max()]
-        for title, case in cases.items()
-    }
-    tilts = pd.concat(built.values()).index.get_level_values("tilt")
+    planes = {title: built(case) for title, case in cases.items()}
+    tilts = pd.concat(planes.values()).index.get_level_values("tilt")
     colours = ScalarMappable(Normalize(tilts.min() - 5, tilts.max() + 5), colormaps["viridis"])
     for axes, (title, case) in zip(grid.flat, cases.items(), strict=True):
-        _draw_map(axes, case, built[title], colours)
+        _draw_map(axes, case, planes[title], colours)
         axes.set_title(title)
     figure.colorbar(colours, ax=figure.axes, label="Tilt (°)", shrink=0.7)
     return figure
 
 
-def _draw_map(axes: Axes, case: xr.Dataset, built_mw: pd.Series, colours: ScalarMappable) -> None:
+def _draw_map(axes: Axes, case: xr.Dataset, planes: pd.DataFrame, colours: ScalarMappable) -> None:
     for outline in market.borders().values():
         axes.fill(*zip(*outline, strict=True), facecolor="#f4f1ea", edgecolor="#aaaaaa", lw=0.7)
-    region_mw = built_mw.groupby("region").sum()
+    region_mw = planes["mw"].groupby("region").sum()
     stretch = 1 / np.cos(np.radians(50))
-    for (region, tilt, azimuth), mw in built_mw.items():
+    for (region, tilt, azimuth), plane in planes.iterrows():
         east, north = (case[name].sel(region=region).item() for name in ("longitude", "latitude"))
-        facing, share = np.radians(azimuth), mw / region_mw[region]
-        tip = east + 0.75 * stretch * np.sin(facing), north + 0.75 * np.cos(facing)
-        arrow = {"arrowstyle": "-|>", "color": colours.to_rgba(tilt), "lw": 0.5 + 1.5 * share}
-        axes.annotate("", tip, (east, north), arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
-        axes.plot(*tip, alpha=0)
-        axes.plot(
-            east,
-            north,
-            "o",
-            color=style.GREY,
-            markersize=2 + 4 * (region_mw[region] / region_mw.max()) ** 0.5,
-        )
+        facing = np.radians(azimuth)
+        arrow = {"arrowstyle": "-|>", "color": colours.to_rgba(tilt), "shrinkA": 0, "shrinkB": 0}
+        for length in (0.7, -0.45) if plane["bifacial"] else (0.7,):
+            tip = east + length * stretch * np.sin(facing), north + length * np.cos(facing)
+            width = 0.5 + 1.5 * plane["share"]
+            axes.annotate("", tip, (east, north), arrowprops=arrow | {"lw": width})
+            axes.plot(*tip, alpha=0)
+        size = 2 + 4 * (region_mw[region] / region_mw.max()) ** 0.5
+        axes.plot(east, north, "o", color=style.GREY, markersize=size)
     axes.set_aspect(stretch)
     axes.set_axis_off()
