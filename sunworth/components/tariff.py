@@ -235,7 +235,7 @@ class Tariff(Component):
             if spot == "de_2025":
                 notes.assume(
                     "The spot prices of de_2025 are modelled, not observed: the market of 2025 on "
-                    "the weather of 2018, with the calendar of 2025. They swing less than real ones."
+                    "the weather of 2018, on the calendar of 2025. They swing less than real ones."
                 )
                 spot = Series(file=market.FOLDER / "prices_de_2025.csv.gz", label="start")
             if spot is not None:

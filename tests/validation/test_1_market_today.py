@@ -1,8 +1,8 @@
 """The market of today.
 
-Germany with no PV added: `based_on: de_2025` with each year's load, renewables, fuel prices and coal
-capacity (SMARD, ENTSO-E, World Bank). One set of parameters is fitted on 2023 and 2024. The years
-2019 and 2021 were first run after form and fit were fixed. No observed price or trade enters a run.
+Germany with no PV added: `based_on: de_2025` with each year's load, renewables, fuel prices and
+coal capacity (SMARD, ENTSO-E, World Bank). One set of parameters is fitted on 2023 and 2024; 2019
+and 2021 were first run after form and fit were fixed. No observed price or trade enters a run.
 The value factor here weights the price by all feed-in, before the model's curtailment. The spread
 is the mean of each day's highest less lowest price. `system: de_2025` has the weather of 2018, so
 it can match only the totals of the real 2025.

@@ -26,15 +26,15 @@ class Commitment(Component):
     """
 
     availability: dict[Fuel, Share] = Field(
-        {"nuclear": 0.87, "lignite": 0.83, "hard_coal": 0.64, "gas": 0.45, "oil": 0.75}
+        {"nuclear": 0.87, "lignite": 0.83, "hard_coal": 0.64, "gas": 0.46, "oil": 0.75}
     )
     """By fuel, the yearly mean share of capacity that is in the market. Coal and gas are fitted."""
-    seasonal_swing: Share = 0.36
+    seasonal_swing: Share = 0.365
     """Availability is this share above its mean in January, and below it in July. Fitted."""
     must_run: dict[Fuel, Share] = Field(
-        {"nuclear": 0.55, "lignite": 0.25, "hard_coal": 0.15, "gas": 0.25, "oil": 0}
+        {"nuclear": 0.55, "lignite": 0.26, "hard_coal": 0.15, "gas": 0.24, "oil": 0}
     )
-    """By fuel, the share of mean available capacity that runs at any price. Partly fitted."""
+    """By fuel, the share of mean available capacity that always runs. Lignite and gas are fitted."""
     heat_swing: Share = 0.4
     """Must-run hard coal and gas supply heat: this share more in January, and less in July."""
     minimum_load: dict[Fuel, Share] = Field(
@@ -44,7 +44,7 @@ class Commitment(Component):
     no_load_share: Annotated[Share, Field(lt=1)] = 0.07
     """The share of the cost at full load that a plant pays for being on line."""
     start_fuel_mwh_per_mw: dict[Fuel, NonNegative] = Field(
-        {"nuclear": 17, "lignite": 5.5, "hard_coal": 3.3, "gas": 0.5, "oil": 0}
+        {"nuclear": 17, "lignite": 5.5, "hard_coal": 3.3, "gas": 0.56, "oil": 0}
     )
     """By fuel, what a start burns. Coal and gas are fitted."""
     start_wear_eur_per_mw: NonNegative = 30
@@ -59,7 +59,7 @@ class Commitment(Component):
 class Scarcity(Component):
     """Prices that rise faster than costs as the last plants are called."""
 
-    markup: NonNegative = 1.4
+    markup: NonNegative = 1.8
     """Peakers bid above cost, along a parabola, up to this multiple of it on top. Fitted."""
     demand_response_gw: NonNegative = 6
     """Demand that gives way before load is shed, in equal blocks."""

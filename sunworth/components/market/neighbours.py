@@ -42,19 +42,19 @@ class Neighbours(Component):
     """Of the renewable `pv`. Fitted."""
     wind_weight: NonNegative = 0.86
     """Of each renewable whose name begins with `wind`. Fitted."""
-    river_weight: NonNegative = 3.7
+    river_weight: NonNegative = 3.5
     """Of the renewable `run_of_river`, which stands for the water of the Alps. Fitted."""
-    peak_weight: NonNegative = 1.1
+    peak_weight: NonNegative = 1.07
     """For their starts: load above that of the hours around it counts this much more. Fitted."""
-    surplus_below_gw: Number = 3.6
+    surplus_below_gw: Number = 4.2
     """The residual load at which their price reaches zero. Fitted."""
     price_step_gw: Positive = 15
     """The residual load from one point of their price curve to the next."""
-    price_factors: Annotated[tuple[Positive, ...], Field(min_length=1)] = (0.61, 0.92, 1.15, 1.65)
+    price_factors: Annotated[tuple[Positive, ...], Field(min_length=1)] = (0.63, 0.93, 1.17, 1.69)
     """Their price at the next points, over their plants' cost. The last slope goes on. Fitted."""
     coal_share: Share = 0.25
     """Their plants' cost is that of hard coal at 42 % by this share, and else of gas at 55 %."""
-    surplus_eur_per_mwh_per_gw: NonNegative = 4.8
+    surplus_eur_per_mwh_per_gw: NonNegative = 4
     """How fast their price falls below zero at 30 GW of PV output, and in proportion. Fitted."""
     trade_weight: NonNegative = 0.25
     """What each GW that we import adds to their residual load, and each that we export takes."""
