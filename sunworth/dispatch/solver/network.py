@@ -84,9 +84,7 @@ def solve(
     with clock_for(network, time_limit_seconds) as clock:
         matrices = build(network, options, extra_functionality)
         ties = options_ties(network)
-        return finish(
-            network, matrices, matrices.programme, engine, ties, clock, mip_gap, all_duals
-        )
+        return finish(network, matrices, matrices.programme, engine, ties, clock, mip_gap, all_duals)
 
 
 def options_ties(network: "pypsa.Network") -> TieFunction | None:
