@@ -1,10 +1,11 @@
 """Market study.
 
-The bundled year 2018 with 70 GW added. The full programme is the same PyPSA network with a
-capacity variable for each of 117 orientations in each region, solved by HiGHS with its defaults.
-Both sides of that ratio count building and solving the model, and no reading or irradiance. A
-plain dispatch is `network.optimize(io_api="direct")` with the orientations given. Times are
-processor seconds.
+The cases on `de_2025` add 100 GW, with 481 orientations and vertical bifacial rows on offer. Those
+on 2018 add 70 GW. A plain dispatch is `network.optimize(io_api="direct")` on the same network, with
+the orientations given. The full programme is that network with a capacity variable for each of 117
+orientations in each region, solved by HiGHS with its defaults. Both sides of a ratio for one case
+count building and solving the model, and no reading, irradiance or compiling. Times are processor
+seconds, and memory is the peak of a fresh process.
 """
 
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ from sunworth.studies.market.solve import solve
 
 CASE: dict[str, Any] = {"study": "market", "added_pv_gw": 70, "orientation": "system_optimal"}
 COARSE = CASE | {"azimuths": np.linspace(90, 270, 9).tolist()}
+TODAY = CASE | {"system": "de_2025", "added_pv_gw": 100, "also_offer": ["vertical_bifacial"]}
 
 
 def full_programme(problem: OrientationProblem) -> Any:
@@ -65,11 +67,42 @@ def _gap() -> float:
     return sw.run(CASE).summary["optimality_gap"].item()
 
 
+def _case_of_today() -> tuple[float, float, float]:
+    """Its seconds, its gap and its cost."""
+    case, inputs = MarketScenario(**TODAY), Inputs()
+    # Reading, irradiance and importing PyPSA come first.
+    with quiet():
+        problem_of(case, inputs).start_mw.sum()
+    seconds, outcome = timed(lambda: solve(case, inputs, False))
+    outcome.details()
+    summary = outcome.summary
+    return seconds, float(summary["optimality_gap"]), float(summary["system_cost_eur"])
+
+
+def today() -> Iterator[Row]:
+    # This also compiles the solver, for the process below.
+    network = sw.build_network(TODAY)
+    plain, _ = timed(lambda: optimize(network))
+    yield Row("One plain dispatch of `de_2025`", f"{plain:.1f} s")
+    memory, (ours, gap, cost_eur) = peak_memory_gb(_case_of_today)
+    measured = f"{ours:.1f} s, or {ours / plain:.2f} plain dispatches"
+    yield Row("Its optimal orientations", measured, "at most 1", ours <= plain)
+    yield Row("Peak memory of that case", f"{memory:.2f} GB", "under 2 GB", memory < 2)
+    yield Row("Its certified gap", f"{gap:.0e}", "at most 1e-6", gap <= 1e-6)
+    apart = abs(cost_eur / network.objective - 1)
+    yield Row("Its cost against the plain dispatch", f"{apart:.0e}", "at most 1e-6", apart <= 1e-6)
+
+
 def run() -> Iterator[Row]:
+    yield from today()
+    yield from merit_order()
+
+
+def merit_order() -> Iterator[Row]:
     network = sw.build_network(CASE | {"orientation": "max_yield"})
     plain, _ = timed(lambda: optimize(network))
     example, _ = timed(lambda: sw.run("orientation"))
-    yield Row("One plain dispatch", f"{plain:.1f} s")
+    yield Row("One plain dispatch of 2018", f"{plain:.1f} s")
     dispatches = example / plain
     measured = f"{example:.0f} s, or {dispatches:.1f} plain dispatches"
     yield Row("The eight cases of `orientation`", measured, "at most 15", dispatches <= 15)

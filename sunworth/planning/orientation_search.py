@@ -127,11 +127,11 @@ def search(dispatcher: Dispatcher, candidates: Candidates) -> Optimum:
             return Optimum(capacity_mw, solution.objective, gap, price)
         dispatcher.clock.subject = f"{subject} (orientation round {done + 1}, gap {gap:.0e})"
         if done < _ROUNDS_THAT_DROP:
-            offered = layout_mw > 0
+            offered = np.zeros_like(offered)
         offered |= shortlist.at(yields.total_output(capacity_mw), margin, earnings)
-        # The best at these prices ensure progress. At the start, they are far off.
+        # These two ensure progress. At the start, both are far from the optimum.
         if done:
-            offered |= candidates.best_layouts(earnings) > 0
+            offered |= (layout_mw > 0) | (candidates.best_layouts(earnings) > 0)
         layout_mw, solution = dispatcher.choose(candidates, offered)
     raise SolveError(
         f"the orientation choice still had a gap of {gap:.1e} after {_MOST_ROUNDS} rounds."

@@ -12,10 +12,16 @@ from sunworth.planning.orientation import Candidates
 
 _SAMPLED_STEPS = 1200
 _MOVES = 60
-_MOST_PER_REGION = 3
+# In each region.
+_MOST_IN_USE, _BEST_EARNERS = 3, 2
 _LEAST_SHARE = 0.02
 # Storage and trade take up part of any change, so prices move less than their curve says.
 _RESPONSE = 0.6
+
+
+def _highest(values: Floats, count: int) -> Mask:
+    """In each row."""
+    return np.argsort(-values, kind="stable").argsort() < count
 
 
 class Shortlist:
@@ -55,10 +61,12 @@ class Shortlist:
             share = 2 / (move + 2)
             weights += share * (best_mw - weights)
             more_mw += share * (self._sampled_mw(best_mw) - output_mw[steps] - more_mw)
-        least_mw = np.sort(weights)[:, -_MOST_PER_REGION:][:, :1]
-        return (weights >= least_mw) & (
-            weights > _LEAST_SHARE * candidates.limits.limit_mw[:, None]
-        )
+        limit_mw = candidates.limits.limit_mw[:, None]
+        used = _highest(weights, _MOST_IN_USE) & (weights > _LEAST_SHARE * limit_mw)
+        # Near ties are beyond a rough curve, so the runners-up come along.
+        close = _highest(expected @ candidates.layouts, _BEST_EARNERS) & used.any(axis=1)[:, None]
+        # The last move's layouts hold all the added PV, so the list alone is feasible.
+        return used | close | (best_mw > 0)
 
     def _sampled_mw(self, layout_mw: Floats) -> Floats:
         used = layout_mw.any(axis=0)

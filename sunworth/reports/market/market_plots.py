@@ -6,27 +6,28 @@ import matplotlib.dates as mdates
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from sunworth.analysis.market_series import duration_curve, sunniest_week
 from sunworth.networks.base import COLOURS
 from sunworth.reports import style
+from sunworth.reports.market.price_plots import Looks
 from sunworth.reports.section import local_time
 
 _COLOURS = COLOURS | {"export": "#4f6f55"}
 
 
-def residual_load_duration(cases: Mapping[str, xr.Dataset]) -> Figure:
-    figure, axes = style.new_figure(height_in=4)
-    for (label, case), colour in zip(cases.items(), style.PALETTE, strict=False):
-        before, after = case["residual_load_mw"], case["residual_load_after_storage_mw"]
-        axes.plot(duration_curve(before) / 1e3, color=colour, label=label)
-        axes.plot(duration_curve(after) / 1e3, color=colour, linestyle="--", linewidth=1)
-    axes.axhline(0, color=style.INK, linewidth=0.8)
-    axes.set(xlabel="Hours", ylabel="Residual load (GW)")
-    axes.margins(x=0.01)
-    dashed = Line2D([], [], color=style.GREY, linestyle="--", linewidth=1, label="after storage")
-    axes.legend(handles=[*axes.get_legend_handles_labels()[0], dashed], loc="lower left")
+def residual_load_duration(cases: Mapping[str, xr.Dataset], looks: Looks) -> Figure:
+    figure, grid = style.new_figure(1, 2, height_in=3.8, sharey=True)
+    panels = {"residual_load_mw": "Before", "residual_load_after_storage_mw": "After"}
+    for axes, (name, when) in zip(grid, panels.items(), strict=True):
+        axes.axhline(0, color=style.INK, linewidth=0.8)
+        for label, case in cases.items():
+            axes.plot(duration_curve(case[name]) / 1e3, label=label, **looks[label])
+        axes.set(title=f"{when} storage", xlabel="Hours")
+        axes.margins(x=0.01)
+    grid[0].set_ylabel("Residual load (GW)")
+    entries = grid[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=min(len(cases), 3))
     return figure
 
 

@@ -93,7 +93,10 @@ def value_by_case(table: pd.DataFrame, titles: Mapping[str, str], looks: Looks) 
 
 def angle_map(cases: Mapping[str, xr.Dataset]) -> Figure:
     """An arrow for each plane that is built: it points where the modules face."""
-    figure, grid = style.new_figure(1, len(cases), 5 if len(cases) < 3 else 3.9, squeeze=False)
+    height_in = 5 if len(cases) < 3 else 3.6
+    figure, grid = style.new_figure(
+        1, len(cases), height_in, sharex=True, sharey=True, squeeze=False
+    )
     planes = {title: built(case) for title, case in cases.items()}
     tilts = pd.concat(planes.values()).index.get_level_values("tilt")
     colours = ScalarMappable(Normalize(tilts.min() - 5, tilts.max() + 5), colormaps["viridis"])

@@ -12,6 +12,7 @@ from sunworth.reports.section import local_time
 
 PRICE = "price_eur_per_mwh"
 TAIL_SHARE = 0.002
+_ADDED = "added_pv_available_mw"
 
 Looks = Mapping[str, dict[str, Any]]
 """By a case's label, the colour and style of its line."""
@@ -25,10 +26,9 @@ def seasons_in(cases: Mapping[str, xr.Dataset]) -> list[str]:
 def mean_days(cases: Mapping[str, xr.Dataset], looks: Looks) -> Figure:
     """A column for each season: the price, below the output of any added PV."""
     rows = [(PRICE, "Price (EUR/MWh)", 1.0)]
-    if all("added_pv_mw" in case for case in cases.values()) and any(
-        case["added_pv_mw"].any() for case in cases.values()
-    ):
-        rows.insert(0, ("added_pv_mw", "Added PV after curtailment (GW)", 1e3))
+    # After curtailment, its shape would depend on which of equally cheap hours storage charges in.
+    if all(_ADDED in c for c in cases.values()) and any(c[_ADDED].any() for c in cases.values()):
+        rows.insert(0, (_ADDED, "Added PV before curtailment (GW)", 1e3))
     seasons = seasons_in(cases)
     figure, grid = style.new_figure(
         len(rows), len(seasons), 2.3 * len(rows) + 1, sharex=True, sharey="row", squeeze=False

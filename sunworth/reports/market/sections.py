@@ -31,7 +31,7 @@ def sections(dataset: xr.Dataset) -> Iterator[Section]:
     if set(dataset) >= _SURFACES:
         yield from _contours(dataset, chosen)
         yield from _angles(chosen)
-    yield from _dispatch(chosen)
+    yield from _dispatch(chosen, selection.looks)
 
 
 def price_sections(chosen: Mapping[str, xr.Dataset], looks: Looks) -> Iterator[Section]:
@@ -60,7 +60,7 @@ def _unpadded(chosen: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
     return {label: case.dropna("time", subset=[PRICE]) for label, case in chosen.items()}
 
 
-def _dispatch(chosen: Mapping[str, xr.Dataset]) -> Iterator[Section]:
+def _dispatch(chosen: Mapping[str, xr.Dataset], looks: Looks) -> Iterator[Section]:
     needed = {"generation_mw", "demand_mw", "curtailed_mw", PRICE}
     needed |= {"residual_load_mw", "residual_load_after_storage_mw"}
     if not all(needed <= set(case) for case in chosen.values()):
@@ -70,9 +70,9 @@ def _dispatch(chosen: Mapping[str, xr.Dataset]) -> Iterator[Section]:
     yield Section(
         "residual_load",
         "Residual load",
-        "Demand less all available renewables, with the hours sorted. Dashed lines add the "
-        "charging of storage and take off its output; where they are below zero, there is surplus.",
-        partial(market_plots.residual_load_duration, chosen),
+        "Demand less all available renewables, with the hours sorted. The right plot adds the "
+        "charging of storage and takes off its output. Below zero, there is surplus before trade.",
+        partial(market_plots.residual_load_duration, chosen, looks),
     )
     yield Section(
         "dispatch",

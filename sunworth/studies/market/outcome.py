@@ -12,7 +12,7 @@ from sunworth.data.timeaxis import Floats
 from sunworth.networks.market import ADDED_PV
 from sunworth.reports.columns import Column
 from sunworth.reports.market.columns import MARKET_COLUMNS
-from sunworth.studies.common.study import Outcome
+from sunworth.studies.common.study import Outcome, labelled
 from sunworth.studies.market.problem import OrientationProblem
 from sunworth.studies.market.schema import MarketScenario
 
@@ -76,10 +76,13 @@ def outcome(
         summary |= dispatch.against(problem.observed_eur_per_mwh, is_changed)
 
     def details() -> xr.Dataset:
-        attrs = {"long_name": "Added PV after curtailment", "units": "MW"}
+        output = {
+            "added_pv_mw": (added[0], "Added PV after curtailment", "MW"),
+            "added_pv_available_mw": (added[1], "Added PV before curtailment", "MW"),
+        }
         series = dispatch.series(problem.observed_eur_per_mwh)
         surfaces = _surfaces(problem, capacity_mw, np.where(price > added_bid(network), price, 0))
-        return series.assign(surfaces).assign(added_pv_mw=("time", added[0], attrs))
+        return series.assign(surfaces).assign(labelled("time", output))
 
     return Outcome(decision.engine, seconds, summary, details, lambda: network)
 

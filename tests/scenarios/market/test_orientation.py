@@ -59,7 +59,7 @@ def test_policies_build_what_they_say_and_the_report_shows_it():
         1000 * best.max() + 200 * best.min()
     )
     figures = {"value_factor", "contours", "angles", "residual_load", "dispatch"}
-    assert set(result.figures()) == figures
+    assert set(result.figures()) == figures | {"mean_days", "price_duration"}
 
 
 def test_without_added_pv_the_market_value_is_that_of_existing_pv():
