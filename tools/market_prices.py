@@ -4,7 +4,8 @@ import sunworth as sw
 from sunworth.data import market
 
 if __name__ == "__main__":
-    prices = sw.run({"study": "market", "system": "de_2025"}).dataset["price_eur_per_mwh"]
+    scenario = {"study": "market", "system": "de_2025", "regions": {"hesse": {}}}
+    prices = sw.run(scenario).dataset["price_eur_per_mwh"]
     # Adding zero turns -0.0 into 0.0.
     (prices.to_series().round(2) + 0).to_csv(
         market.FOLDER / "prices_de_2025.csv.gz",

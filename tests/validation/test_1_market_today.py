@@ -25,7 +25,6 @@ pytestmark = pytest.mark.validation
 
 FITTED = (2023, 2024)
 MOST_ERROR_EUR_PER_MWH = {2019: 6.0, 2021: 15.5, 2023: 13.5, 2024: 14.0}
-MISSES = {}
 
 
 @pytest.fixture(scope="module")
@@ -41,9 +40,7 @@ def today():
 @pytest.fixture
 def row(figure):
     def record(name, published, ours, accept, met, format=".1f", why=""):
-        why, miss = MISSES.get(name, why), name in MISSES
-        keys = {"accept": accept, "met": met, "format": format, "why": why, "miss": miss}
-        figure(name, published=published, ours=ours, **keys)
+        figure(name, published=published, ours=ours, accept=accept, met=met, format=format, why=why)
 
     return record
 
@@ -92,6 +89,8 @@ def test_a_real_year(year, solved, real_data, row):
         seen, ours = table[f"{fuel}_mw"].sum() / 1e6, twh(data, fuel)
         verdict = where_fitted("20 % or 8 TWh", abs(ours - seen) <= max(0.2 * seen, 8))
         row(f"{year}: output of `{fuel}`, TWh", seen, ours, *verdict)
+    seen, ours = -table.net_export_mw.sum() / 1e6, data.net_import_twh.item()
+    row(f"{year}: net import, TWh", seen, ours, "", None)
 
 
 @pytest.mark.parametrize(("year", "published"), [(2023, 72.0), (2024, 46.24)])
@@ -108,9 +107,9 @@ def test_austria_at_the_german_price(solved, real_data, row):
     both = table.at_price_eur_per_mwh.values, solved(2024).price_eur_per_mwh.values
     error = np.abs(both[1] - both[0]).mean()
     name = "Austria 2024 at the modelled German price"
-    row(f"{name}: mean absolute error, EUR/MWh", "", error, "as noted", round(error) == ATMAE)
+    row(f"{name}: mean absolute error, EUR/MWh", "", error, "as noted", round(error) == 17)
     seen, ours = (capture_price(price, table.at_solar_mw) for price in both)
-    met = round(100 * (ours / seen - 1)) == ATCAP
+    met = round(100 * (ours / seen - 1)) == 4
     row(f"{name}: capture price of its PV, EUR/MWh", seen, ours, "as noted", met)
 
 
@@ -126,7 +125,7 @@ def test_de_2025(today, row):
     row("`de_2025`: daily spread, EUR/MWh", 124, ours, "at least 90", ours >= 90)
     for fuel, published in {"lignite": 67, "hard_coal": 28, "gas": 61}.items():
         row(f"`de_2025`: output of `{fuel}`, TWh", published, twh(today, fuel), "", None)
-    why = "Published generation and net import fall about 16 TWh short of the load before pumping."
+    why = "Published generation and net import fall 16 TWh short of the load. Import fills the gap."
     row("`de_2025`: net import, TWh", 22, today.net_import_twh.item(), "", None, why=why)
 
 

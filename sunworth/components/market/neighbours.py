@@ -119,7 +119,8 @@ class NeighbourZone:
             )
         notes.assume(
             "The neighbours' prices are estimated from our demand, sun, wind and fuel prices. "
-            "Their own outages and dry years are not modelled."
+            "Their own outages are not modelled. Net import also fills any gap between the "
+            "system's load and its generation; in published German series, up to 20 TWh a year."
         )
 
     def note_growth(self) -> None:
