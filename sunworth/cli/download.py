@@ -1,6 +1,7 @@
 """The commands that fetch a market year or a site's weather."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -23,30 +24,43 @@ def market(
     out: _Out = None,
     refresh: _Refresh = False,
 ) -> None:
-    """Load, generation, prices and regional weather of Germany and Austria."""
-    from sunworth.scenarios import download
+    """A real year of Germany's market, as a scenario based on de_2025.
+
+    PVGIS 5.3 ends in 2023. For a later year, irradiance is derived from the solar feed-in.
+    """
+    from sunworth.scenarios.download_market import market_year
 
     folder = out or Path(f"market-{year}")
-    with notes.collect() as made:
-        credit = download.market_year(year, folder, refresh, _say)
-    terminal.print_notes(made)
-    print(f"{credit}\nNext: sunworth run {folder / download.SCENARIO} --out results")
+    _fetch(lambda: market_year(year, folder, refresh, _say), folder)
 
 
 @app.command()
 def weather(
     latitude: Annotated[float, Option(help="Degrees north.")],
     longitude: Annotated[float, Option(help="Degrees east.")],
-    year: Annotated[int | None, Option(help="Left out, a typical year.")] = None,
+    year: Annotated[
+        int | None, Option(help="PVGIS 5.3 has 2005 to 2023. Left out, a typical year.")
+    ] = None,
     out: _Out = None,
     refresh: _Refresh = False,
 ) -> None:
     """One site's hourly weather from PVGIS."""
-    from sunworth.scenarios import download
+    from sunworth.scenarios.download_weather import site_weather
 
     folder = out or Path("weather")
-    credit = download.site_weather(latitude, longitude, year, folder, refresh, _say)
-    print(f"{credit}\nNext: sunworth run {folder / download.SCENARIO} --out results")
+    _fetch(lambda: site_weather(latitude, longitude, year, folder, refresh, _say), folder)
+
+
+def _fetch(download: Callable[[], str], folder: Path) -> None:
+    from sunworth.scenarios.download_folder import SCENARIO
+
+    with notes.collect() as made:
+        try:
+            credit = download()
+        finally:
+            # A warning, such as that of a deprecated endpoint, may explain a failure.
+            terminal.print_notes(made)
+    print(f"{credit}\nNext: sunworth run {folder / SCENARIO} --out results")
 
 
 def _say(text: str) -> None:

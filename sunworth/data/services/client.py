@@ -46,14 +46,24 @@ class Client:
     """Hears of each request and each wait."""
     _sent: dict[str, list[float]] = field(default_factory=dict)
 
-    def get(self, endpoint: str, query: dict[str, Any], parse: Callable[[bytes], T]) -> T:
-        """`parse` of the reply. Only a reply that it accepts is kept in the cache."""
+    def get(
+        self,
+        endpoint: str,
+        query: dict[str, Any],
+        parse: Callable[[bytes], T],
+        cached_since_s: float = 0,
+    ) -> T:
+        """`parse` of the reply. Only a reply that it accepts is kept in the cache.
+
+        A reply that was cached before the Unix time `cached_since_s` is asked for again.
+        """
         url = f"{self.url.rstrip('/')}/{endpoint}"
         what = f"{endpoint} ({', '.join(f'{key}={value}' for key, value in query.items())})"
         cached = cache_folder() / f"{hashlib.sha256(f'{url} {what}'.encode()).hexdigest()}.gz"
         if not self.refresh:
             try:
-                return parse(gzip.decompress(cached.read_bytes()))
+                if cached.stat().st_mtime >= cached_since_s:
+                    return parse(gzip.decompress(cached.read_bytes()))
             except (OSError, EOFError, zlib.error, ValueError, LookupError):
                 pass  # Not cached, damaged or out of date: ask again.
         self.say(f"Asking {self.name} for {what}")

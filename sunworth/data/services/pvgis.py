@@ -1,6 +1,7 @@
 """Hourly weather from PVGIS, the European Commission's solar database."""
 
 import os
+import re
 from collections.abc import Callable
 
 from sunworth import notes
@@ -9,10 +10,18 @@ from sunworth.data.services.client import Client
 
 URL = "https://re.jrc.ec.europa.eu/api/v5_3"
 CREDIT = "Weather: PVGIS, © European Union, Joint Research Centre."
+YEARS = range(2005, 2024)
+COVERAGE = f"PVGIS 5.3 begins in {YEARS[0]} and ends in {YEARS[-1]}"
 
 
 def client(refresh: bool, say: Callable[[str], None]) -> Client:
     return Client("PVGIS", os.environ.get("SUNWORTH_PVGIS_URL", URL), 30, 1, refresh, say)
+
+
+def lacks(service: Client, year: int) -> bool:
+    """Whether `year` is known to be missing. An address of another version may have more years."""
+    version = re.search(r"/v(\d[\d_]*)/?$", service.url)
+    return year not in YEARS and (version is None or version[1] == "5_3")
 
 
 def weather(
