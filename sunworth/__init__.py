@@ -7,6 +7,7 @@ from sunworth.errors import InputError, SolveError
 from sunworth.notes import SunworthWarning
 
 if TYPE_CHECKING:
+    from sunworth.dispatch.solver import solve
     from sunworth.scenarios.catalogue import examples
     from sunworth.scenarios.result import Result, open_result
     from sunworth.scenarios.runner import build_network, evaluate, run
@@ -21,6 +22,7 @@ __all__ = [
     "examples",
     "open_result",
     "run",
+    "solve",
 ]
 
 # Imported on first use, so that `sunworth --help` loads no numerical library.
@@ -31,6 +33,7 @@ _HOMES = {
     "examples": "scenarios.catalogue",
     "open_result": "scenarios.result",
     "run": "scenarios.runner",
+    "solve": "dispatch.solver",
 }
 
 

@@ -1,0 +1,217 @@
+"""Mehrotra's predictor-corrector method, for a scaled programme of equations and bounds.
+
+The names are those of the literature: x is the primal, y the dual of the rows, s a distance to a
+bound and z its dual. Arrays with two rows hold the lower bounds and then the upper ones. A missing
+bound has s = 1 and z = 0 throughout.
+"""
+
+import numpy as np
+
+from sunworth.compiled import compiled
+from sunworth.data.timeaxis import Floats
+from sunworth.dispatch.solver.clock import Clock
+from sunworth.dispatch.solver.newton import Newton
+from sunworth.dispatch.solver.programme import Point, Programme, Unsuited
+
+import os
+E=lambda k,d: float(os.environ.get(k,d))
+_MOST_ITERATIONS = 200
+# Far beyond the gap that is proven: ties can be told from near ties only at this accuracy.
+_AIM = E("AIM",1e-14)
+_USABLE = 1e-9
+_PROXIMAL = E("RHO",1e-10)
+_kernel = compiled(error_model="numpy", nogil=True, fastmath=True)
+
+
+def minimise(programme: Programme, clock: Clock) -> Point:
+    """The best point that the method reaches. It is for the caller to prove it."""
+    with np.errstate(all="ignore"):
+        path = _Path(programme)
+        best, least_error, record, stalled = None, np.inf, np.inf, 0
+        for iteration in range(_MOST_ITERATIONS):
+            clock.check()
+            clock.activity = f"banded method, iteration {iteration + 1}"
+            error = path.measure()
+            if not np.isfinite(error) or error > 1e15:
+                break
+            if error < min(least_error, _USABLE):
+                best, least_error = (path.x.copy(), path.y.copy()), error
+            record, stalled = (error, 0) if error < 0.9 * record else (record, stalled + 1)
+            if error < _AIM or stalled > (3 if best else 25):
+                break
+            path.advance()
+    if E("V",0): print("iterations",iteration,programme.matrix.shape,len(path._newton._band._values),least_error)
+    if best is None:
+        raise Unsuited("the banded method did not converge")
+    primal = np.empty(len(path.x))
+    primal[path.order] = best[0]
+    return Point(primal, best[1])
+
+
+class _Path:
+    def __init__(self, programme: Programme) -> None:
+        self._newton = Newton(programme)
+        self.order = order = self._newton.order
+        self._cost, self._target = programme.cost[order], programme.row_lower
+        lower, upper = programme.lower[order], programme.upper[order]
+        self._bounds = max(int(np.isfinite(lower).sum() + np.isfinite(upper).sum()), 1)
+        self._weights, self._slope, self._h, self._dx, self._guess = np.zeros((5, len(order)))
+        self._start(lower, upper)
+
+    def _start(self, lower: Floats, upper: Floats) -> None:
+        """Least-squares estimates, moved well inside the bounds."""
+        newton, span = self._newton, upper - lower
+        margin = np.minimum(span / 2, 1.0)
+        x = np.clip(0.0, lower + margin, upper - margin)
+        newton.factor(np.ones(len(x)))
+        newton.solve(self._target - newton.times(x), self._h, self._dx)
+        x += self._dx
+        outside = np.maximum(np.maximum(lower - x, x - upper), 0)
+        margin = np.minimum(span * E("M1",0.3), E("M2",3) + 2 * outside.max(initial=0))
+        self.x = np.clip(x, lower + margin, upper - margin)
+        self.y = newton.solve(np.zeros(len(self._target)), self._cost, self._dx)
+        slope = self._cost.copy()
+        newton.add_transposed(-self.y, slope)
+        s = np.array([self.x - lower, upper - self.x])
+        bounded = np.isfinite(s)
+        self._s = np.where(bounded, s, 1.0)
+        level = E("Z1",0.1) + E("Z2",1) * np.abs(slope).sum() / max(len(slope), 1)
+        # A limit that is far away, such as 1e9 for "none", starts with a small dual.
+        near = np.minimum(1, 10 * margin / self._s)
+        self._z = bounded * near * (np.maximum([slope, -slope], 0) + level)
+
+    def measure(self) -> float:
+        """Update the residuals, and return the largest error on the scale of the mean s·z."""
+        self._shortfall = self._target - self._newton.times(self.x)
+        self._slope[:] = self._cost
+        self._newton.add_transposed(-self.y, self._slope)
+        self._total, dual_error, size = _weigh(self.x, self._s, self._z, self._slope, self._weights)
+        self._size = 1 + size / max(len(self.x), 1)
+        self._primal_error = _largest(self._shortfall) / self._size
+        dual_error /= 1 + np.abs(self.y).sum() / max(len(self.y), 1)
+        if E("V",0)>1: print(f"{self._total / self._bounds:.1e} {self._primal_error:.1e} {dual_error:.1e}",end=" ")
+        if not np.isfinite(self._total + size + self._shortfall.sum()):
+            return np.inf
+        return max(self._total / self._bounds, 1e-3 * self._primal_error, 1e-4 * dual_error)
+
+    def advance(self) -> None:
+        newton, s, z, dx, guess = self._newton, self._s, self._z, self._dx, self._guess
+        newton.factor(self._weights)
+        newton.solve(self._shortfall, self._slope, guess)
+        reached = _predict(s, z, guess, self._total)
+        share = min(max(reached / self._total, 0.0), 1.0) if self._total else 0.0
+        aim = max(share ** E("P",3), 1e-4) * self._total / self._bounds
+        _correct(s, z, guess, aim, self._slope, self._h)
+        dy = newton.solve(self._shortfall, self._h, dx)
+        if self._total < 1e-4 * self._bounds:
+            self._refine(dy)
+        primal, dual = _room(s, z, guess, aim, dx)
+        keep = E("K",0.995) if share > 0.01 else 0.9999
+        primal, dual = keep / max(primal, keep), keep / max(dual, keep)
+        if E("V",0)>1: print(f"{share:.2f} {primal:.2f} {dual:.2f}")
+        _move(self.x, s, z, guess, aim, dx, primal, dual)
+        self.y += dual * dy
+
+    def _refine(self, dy: Floats) -> None:
+        """Near the optimum the factor is inexact, so solve again for what the step misses."""
+        before = np.inf
+        for _ in range(3):
+            missed = self._shortfall - self._newton.times(self._dx)
+            error = _largest(missed) / self._size
+            enough = max(0.1 * self._primal_error, min(self._total / self._bounds, 1e-8), 1e-12)
+            if error < enough or error > before / 2:
+                return
+            if E("V",0)>1: print(f"r{error:.0e}",end=" ")
+            more, before = self._h, error
+            dy += self._newton.solve(missed, np.zeros(len(more)), more)
+            self._dx += more
+
+
+def _largest(values: Floats) -> float:
+    return float(max(values.max(initial=0), -values.min(initial=0)))
+
+
+@_kernel
+def _weigh(
+    x: Floats, s: Floats, z: Floats, slope: Floats, weights: Floats
+) -> tuple[float, float, float]:
+    """Fill the diagonal D. Returns the sum of s·z, the norm of the dual residual and of x."""
+    total, squares, size = 0.0, 0.0, 0.0
+    for j in range(len(x)):
+        both = s[0, j] * s[1, j]
+        weights[j] = both / (z[0, j] * s[1, j] + z[1, j] * s[0, j] + _PROXIMAL * both)
+        total += s[0, j] * z[0, j] + s[1, j] * z[1, j]
+        squares += (slope[j] - z[0, j] + z[1, j]) ** 2
+        size += abs(x[j])
+    return total, np.sqrt(squares), size
+
+
+@_kernel
+def _predict(s: Floats, z: Floats, dx: Floats, total: float) -> float:
+    """The sum of s·z after the longest step straight towards the optimum."""
+    least, most, linear, square = -1.0, 0.0, 0.0, 0.0
+    for j in range(len(dx)):
+        common = dx[j] / (s[0, j] * s[1, j])
+        low = common * s[1, j] if z[0, j] > 0 else 0.0
+        high = -common * s[0, j] if z[1, j] > 0 else 0.0
+        least, most = min(least, min(low, high)), max(most, max(low, high))
+        linear += (z[0, j] - z[1, j]) * dx[j]
+        square += (z[0, j] * low - z[1, j] * high) * dx[j]
+    primal, dual = -1 / least, 1 / (1 + most)
+    return (1 - dual) * total + (primal - dual - primal * dual) * linear - primal * dual * square
+
+
+@_kernel
+def _pulls(s: Floats, z: Floats, guess: Floats, aim: float, j: int) -> tuple[float, ...]:
+    """For both bounds of a column: 1/s, and the z that the corrector wants if x stays."""
+    common = 1 / (s[0, j] * s[1, j])
+    low = common * s[1, j] if z[0, j] > 0 else 0.0
+    high = common * s[0, j] if z[1, j] > 0 else 0.0
+    step = guess[j]
+    return (
+        low,
+        high,
+        (aim + step * z[0, j] * (1 + step * low)) * low,
+        (aim - step * z[1, j] * (1 - step * high)) * high,
+    )
+
+
+@_kernel
+def _correct(s: Floats, z: Floats, guess: Floats, aim: float, slope: Floats, h: Floats) -> None:
+    for j in range(len(h)):
+        _, _, low_pull, high_pull = _pulls(s, z, guess, aim, j)
+        h[j] = slope[j] - low_pull + high_pull
+
+
+@_kernel
+def _room(s: Floats, z: Floats, guess: Floats, aim: float, dx: Floats) -> tuple[float, float]:
+    """The largest share of any s, and of any z, that a full step would use up."""
+    primal, dual = 0.0, 0.0
+    for j in range(len(dx)):
+        low, high, low_pull, high_pull = _pulls(s, z, guess, aim, j)
+        primal = max(primal, max(-dx[j] * low, dx[j] * high))
+        low_loss = 1 + dx[j] * low - low_pull / z[0, j] if z[0, j] > 0 else 0.0
+        high_loss = 1 - dx[j] * high - high_pull / z[1, j] if z[1, j] > 0 else 0.0
+        dual = max(dual, max(low_loss, high_loss))
+    return primal, dual
+
+
+@_kernel
+def _move(
+    x: Floats,
+    s: Floats,
+    z: Floats,
+    guess: Floats,
+    aim: float,
+    dx: Floats,
+    primal: float,
+    dual: float,
+) -> None:
+    for j in range(len(x)):
+        low, high, low_pull, high_pull = _pulls(s, z, guess, aim, j)
+        step = primal * dx[j]
+        x[j] += step
+        s[0, j] += step if z[0, j] > 0 else 0.0
+        s[1, j] -= step if z[1, j] > 0 else 0.0
+        z[0, j] += dual * (low_pull - z[0, j] * (1 + dx[j] * low))
+        z[1, j] += dual * (high_pull - z[1, j] * (1 - dx[j] * high))

@@ -1,0 +1,90 @@
+"""Choosing one of many optima, by costs that count only among them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sunworth.data.timeaxis import Floats
+from sunworth.dispatch.solver import scales
+from sunworth.dispatch.solver.presolve import Reduction
+from sunworth.dispatch.solver.programme import Point, Programme
+
+# A smaller reduced cost, as a share of the typical cost, counts as a tie.
+_TIE = 1e-9
+
+Method = Callable[[Programme], Point]
+
+
+class TieCost(NamedTuple):
+    cost: Floats
+    on_size: bool = False
+    """Whether the cost, then never negative, falls on |x|. Only the last of several may."""
+
+
+def settle(
+    programme: Programme, optimum: Point, costs: Sequence[TieCost], flow: float, method: Method
+) -> Floats:
+    """Minimise each cost in turn over the optima that remain."""
+    if not costs:
+        return _snapped(programme, optimum.primal, flow)
+    face = _optimal_face(programme, optimum, flow)
+    # With most columns at a bound, the equations fix most of the others.
+    reduction = Reduction(replace(face, cost=costs[0].cost), flow)
+    rest, width = reduction.programme, len(reduction.columns)
+    if not width:
+        return reduction.restore_primal(np.empty(0))
+    later = [TieCost(cost[reduction.columns], on_size) for cost, on_size in costs[1:]]
+    if not costs[0].on_size:
+        return reduction.restore_primal(settle(rest, method(rest), later, flow, method))
+    both_ways = (rest.lower < 0) & (rest.upper > 0)
+    split = _split(rest)
+    parts = settle(split, method(split), [], flow, method)
+    primal = parts[:width]
+    primal[both_ways] -= parts[width:]
+    return reduction.restore_primal(primal)
+
+
+def _snapped(programme: Programme, primal: Floats, flow: float) -> Floats:
+    """Put values that miss a bound only by rounding on that bound."""
+    for bound in (programme.lower, programme.upper):
+        primal = np.where(np.abs(primal - bound) < 1e-11 * flow, bound, primal)
+    return primal
+
+
+def _optimal_face(programme: Programme, optimum: Point, flow: float) -> Programme:
+    """The optima are the feasible points that keep whatever has a dual at its bound."""
+    columns = scales.column_scales(programme, flow)
+    rows = scales.row_scales(programme, columns)
+    money = scales.typical(programme.cost * columns)
+    price = min(money / flow, scales.typical(programme.cost))
+
+    def held(
+        value: Floats, dual: Floats, lower: Floats, upper: Floats, scale: Floats
+    ) -> tuple[Floats, Floats]:
+        bound = np.where(dual > 0, lower, upper)
+        # An interior point has neither exactly zero, so the smaller of the two counts as zero.
+        binds = np.abs(dual) * scale / money > np.abs(value - bound) / scale
+        binds &= np.abs(dual) > _TIE * price
+        return np.where(binds, bound, lower), np.where(binds, bound, upper)
+
+    primal, dual = optimum
+    slope, activity = programme.reduced_cost(dual), programme.matrix @ primal
+    lower, upper = held(primal, slope, programme.lower, programme.upper, columns)
+    row_lower, row_upper = held(activity, dual, programme.row_lower, programme.row_upper, rows)
+    return replace(programme, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+
+def _split(programme: Programme) -> Programme:
+    """Put the cost on |x|: a column of either sign gets a second one for its negative part."""
+    cost, lower, upper = programme.cost, programme.lower, programme.upper
+    both_ways = np.flatnonzero((lower < 0) & (upper > 0))
+    positive = replace(
+        programme,
+        cost=np.where(upper > 0, cost, -cost),
+        lower=np.where(upper > 0, np.maximum(lower, 0), lower),
+    )
+    entries = -programme.matrix[:, both_ways]
+    split = positive.with_columns(cost[both_ways], 0.0, -lower[both_ways], entries)
+    return replace(split, step=np.concatenate([programme.step, programme.step[both_ways]]))
