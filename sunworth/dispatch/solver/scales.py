@@ -28,6 +28,15 @@ def typical_flow(programme: Programme) -> float:
     return typical(np.concatenate(ends))
 
 
+def typical_money(cost: Floats) -> float:
+    """The size of the costs that decide, which a crowd of tiny ones must not hide."""
+    sizes = np.abs(cost[cost != 0])
+    if not len(sizes):
+        return 1.0
+    middle, high = np.quantile(sizes[:: len(sizes) // _SAMPLE + 1], [0.5, 0.95])
+    return float(2 ** np.round(np.log2(max(middle, high / 32))))
+
+
 def column_scales(programme: Programme, flow: float) -> Floats:
     """How far each column can be expected to move."""
     span = programme.upper - programme.lower

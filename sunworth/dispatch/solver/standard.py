@@ -22,7 +22,7 @@ class StandardForm:
         inner = self._spare.programme if self._spare else original
         self._columns = scales.column_scales(inner, flow)
         self._rows = scales.row_scales(inner, self._columns)
-        self._money = scales.typical(inner.cost * self._columns)
+        self._money = scales.typical_money(inner.cost * self._columns)
         matrix = inner.matrix.copy()
         matrix.data *= self._columns[matrix.indices] / np.repeat(self._rows, np.diff(matrix.indptr))
         row_lower, row_upper = inner.row_lower / self._rows, inner.row_upper / self._rows

@@ -57,7 +57,7 @@ def _optimal_face(programme: Programme, optimum: Point, flow: float) -> Programm
     """The optima are the feasible points that keep whatever has a dual at its bound."""
     columns = scales.column_scales(programme, flow)
     rows = scales.row_scales(programme, columns)
-    money = scales.typical(programme.cost * columns)
+    money = scales.typical_money(programme.cost * columns)
     price = min(money / flow, scales.typical(programme.cost))
 
     def held(
