@@ -5,6 +5,8 @@ bound and z its dual. Arrays with two rows hold the lower bounds and then the up
 bound has s = 1 and z = 0 throughout.
 """
 
+import heapq
+
 import numpy as np
 
 from sunworth.compiled import compiled
@@ -20,6 +22,11 @@ _MOST_ITERATIONS = 200
 _AIM = E("AIM",1e-14)
 _USABLE = 1e-9
 _PROXIMAL = E("RHO",1e-10)
+# Over a year some hour always stops a step early. So at first this share of the bounds may not
+# stop it: their columns go only part of the way instead, and later steps repair the equations.
+_IGNORED_SHARE = E("Q",0.001)
+_HELD_BACK = 0.7
+_BOLD_ITERATIONS = 40
 _kernel = compiled(error_model="numpy", nogil=True, fastmath=True)
 
 
@@ -39,7 +46,7 @@ def minimise(programme: Programme, clock: Clock) -> Point:
             record, stalled = (error, 0) if error < 0.9 * record else (record, stalled + 1)
             if error < _AIM or stalled > (3 if best else 25):
                 break
-            path.advance()
+            path.advance(bold=iteration < _BOLD_ITERATIONS)
     if E("V",0): print("iterations",iteration,programme.matrix.shape,len(path._newton._band._values),least_error)
     if best is None:
         raise Unsuited("the banded method did not converge")
@@ -56,6 +63,7 @@ class _Path:
         lower, upper = programme.lower[order], programme.upper[order]
         self._bounds = max(int(np.isfinite(lower).sum() + np.isfinite(upper).sum()), 1)
         self._weights, self._slope, self._h, self._dx, self._guess = np.zeros((5, len(order)))
+        self._losses = np.empty((2, len(order)), dtype=np.float32)
         self._start(lower, upper)
 
     def _start(self, lower: Floats, upper: Floats) -> None:
@@ -94,7 +102,7 @@ class _Path:
             return np.inf
         return max(self._total / self._bounds, 1e-3 * self._primal_error, 1e-4 * dual_error)
 
-    def advance(self) -> None:
+    def advance(self, bold: bool) -> None:
         newton, s, z, dx, guess = self._newton, self._s, self._z, self._dx, self._guess
         newton.factor(self._weights)
         newton.solve(self._shortfall, self._slope, guess)
@@ -105,11 +113,13 @@ class _Path:
         dy = newton.solve(self._shortfall, self._h, dx)
         if self._total < 1e-4 * self._bounds:
             self._refine(dy)
-        primal, dual = _room(s, z, guess, aim, dx)
-        keep = E("K",0.995) if share > 0.01 else 0.9999
-        primal, dual = keep / max(primal, keep), keep / max(dual, keep)
+        _measure_losses(s, z, guess, aim, dx, self._losses)
+        bold &= self._total > E("ST",1e-6) * self._bounds
+        ignored = int(_IGNORED_SHARE * len(dx)) if bold else 0
+        keep = 0.995 if share > 0.01 else 0.9999
+        primal, dual = (keep / _worst(loss, keep, ignored) for loss in self._losses)
         if E("V",0)>1: print(f"{share:.2f} {primal:.2f} {dual:.2f}")
-        _move(self.x, s, z, guess, aim, dx, primal, dual)
+        _move(self.x, s, z, guess, aim, dx, primal, dual, (1 + keep) / 2)
         self.y += dual * dy
 
     def _refine(self, dy: Floats) -> None:
@@ -161,19 +171,16 @@ def _predict(s: Floats, z: Floats, dx: Floats, total: float) -> float:
     return (1 - dual) * total + (primal - dual - primal * dual) * linear - primal * dual * square
 
 
-@_kernel
+@compiled(error_model="numpy", fastmath=True, inline="always")
 def _pulls(s: Floats, z: Floats, guess: Floats, aim: float, j: int) -> tuple[float, ...]:
     """For both bounds of a column: 1/s, and the z that the corrector wants if x stays."""
     common = 1 / (s[0, j] * s[1, j])
-    low = common * s[1, j] if z[0, j] > 0 else 0.0
-    high = common * s[0, j] if z[1, j] > 0 else 0.0
-    step = guess[j]
-    return (
-        low,
-        high,
-        (aim + step * z[0, j] * (1 + step * low)) * low,
-        (aim - step * z[1, j] * (1 - step * high)) * high,
-    )
+    low, high = common * s[1, j] * (z[0, j] > 0), common * s[0, j] * (z[1, j] > 0)
+    rise, fall = guess[j] * low, -guess[j] * high
+    # Where the predictor overshoots by far, its second-order term would only mislead.
+    low_pull = aim * low + z[0, j] * min(rise * (1 + rise), 2.0)
+    high_pull = aim * high + z[1, j] * min(fall * (1 + fall), 2.0)
+    return low, high, low_pull, high_pull
 
 
 @_kernel
@@ -184,16 +191,26 @@ def _correct(s: Floats, z: Floats, guess: Floats, aim: float, slope: Floats, h: 
 
 
 @_kernel
-def _room(s: Floats, z: Floats, guess: Floats, aim: float, dx: Floats) -> tuple[float, float]:
-    """The largest share of any s, and of any z, that a full step would use up."""
-    primal, dual = 0.0, 0.0
+def _measure_losses(
+    s: Floats, z: Floats, guess: Floats, aim: float, dx: Floats, losses: Floats
+) -> None:
+    """For each column, the share of an s and of a z that a full step would use up."""
     for j in range(len(dx)):
         low, high, low_pull, high_pull = _pulls(s, z, guess, aim, j)
-        primal = max(primal, max(-dx[j] * low, dx[j] * high))
-        low_loss = 1 + dx[j] * low - low_pull / z[0, j] if z[0, j] > 0 else 0.0
-        high_loss = 1 - dx[j] * high - high_pull / z[1, j] if z[1, j] > 0 else 0.0
-        dual = max(dual, max(low_loss, high_loss))
-    return primal, dual
+        low_loss = (z[0, j] * (1 + dx[j] * low) - low_pull) / (z[0, j] + 1e-300)
+        high_loss = (z[1, j] * (1 - dx[j] * high) - high_pull) / (z[1, j] + 1e-300)
+        losses[0, j], losses[1, j] = max(-dx[j] * low, dx[j] * high), max(low_loss, high_loss)
+
+
+@compiled(nogil=True)
+def _worst(losses: Floats, least: float, ignored: int) -> float:
+    """The largest loss after the `ignored` largest, and at least `least`."""
+    heap = [least] * (ignored + 1)
+    for loss in losses:
+        if loss > least:
+            heapq.heapreplace(heap, np.float64(loss))
+            least = heap[0]
+    return least
 
 
 @_kernel
@@ -206,12 +223,17 @@ def _move(
     dx: Floats,
     primal: float,
     dual: float,
+    most_loss: float,
 ) -> None:
     for j in range(len(x)):
         low, high, low_pull, high_pull = _pulls(s, z, guess, aim, j)
+        low_s, high_s, low_z, high_z = s[0, j], s[1, j], z[0, j], z[1, j]
         step = primal * dx[j]
+        step = -_HELD_BACK * low_s if -step * low > most_loss else step
+        step = _HELD_BACK * high_s if step * high > most_loss else step
+        low_loss = dual * (low_z * (1 + dx[j] * low) - low_pull)
+        high_loss = dual * (high_z * (1 - dx[j] * high) - high_pull)
         x[j] += step
-        s[0, j] += step if z[0, j] > 0 else 0.0
-        s[1, j] -= step if z[1, j] > 0 else 0.0
-        z[0, j] += dual * (low_pull - z[0, j] * (1 + dx[j] * low))
-        z[1, j] += dual * (high_pull - z[1, j] * (1 - dx[j] * high))
+        s[0, j], s[1, j] = low_s + step * (low_z > 0), high_s - step * (high_z > 0)
+        z[0, j] = low_z - (_HELD_BACK * low_z if low_loss > most_loss * low_z else low_loss)
+        z[1, j] = high_z - (_HELD_BACK * high_z if high_loss > most_loss * high_z else high_loss)

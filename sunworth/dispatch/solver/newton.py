@@ -156,10 +156,9 @@ def _add_weighted_product(entries: Entries, weights: Floats, h: Floats, result: 
 @compiled(nogil=True)
 def _recover(entries: Entries, weights: Floats, h: Floats, dy: Floats, dx: Floats) -> None:
     rows, columns, values = entries
-    at = np.uint64(0)
     for column in range(len(dx)):
-        total = -h[column]
-        while at < len(values) and columns[at] == column:
-            total += values[at] * dy[rows[at]]
-            at += np.uint64(1)
-        dx[column] = weights[column] * total
+        dx[column] = -h[column]
+    for at in range(len(values)):
+        dx[columns[at]] += values[at] * dy[rows[at]]
+    for column in range(len(dx)):
+        dx[column] *= weights[column]
