@@ -4,5 +4,6 @@ from sunworth.dispatch.solver.engines import solve_programme
 from sunworth.dispatch.solver.matrices import Matrices
 from sunworth.dispatch.solver.network import Solved, solve
 from sunworth.dispatch.solver.programme import Programme, Solution
+from sunworth.dispatch.solver.reuse import ReusedModel
 
-__all__ = ["Matrices", "Programme", "Solution", "Solved", "solve", "solve_programme"]
+__all__ = ["Matrices", "Programme", "ReusedModel", "Solution", "Solved", "solve", "solve_programme"]

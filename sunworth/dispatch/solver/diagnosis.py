@@ -34,7 +34,9 @@ def explained(matrices: Matrices, programme: Programme, error: SolveError, clock
         return f"{error} The cause was not found within {own.limit_seconds:.0f} s."
     if programme.integrality is None:
         return str(error)
-    names = [name for name, _ in (*matrices.model.binaries.items(), *matrices.model.integers.items())]
+    names = [
+        name for name, _ in (*matrices.model.binaries.items(), *matrices.model.integers.items())
+    ]
     return (
         f"{clock.subject} is infeasible. It would be feasible if {', '.join(names)} could take "
         "fractions: check minimum loads, up and down times, and module sizes."

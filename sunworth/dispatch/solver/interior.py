@@ -15,16 +15,14 @@ from sunworth.dispatch.solver.clock import Clock
 from sunworth.dispatch.solver.newton import Newton
 from sunworth.dispatch.solver.programme import Point, Programme, Unsuited
 
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 _MOST_ITERATIONS = 200
 # Far beyond the gap that is proven: ties can be told from near ties only at this accuracy.
-_AIM = E("AIM",1e-14)
+_AIM = 1e-14
 _USABLE = 1e-9
-_PROXIMAL = E("RHO",1e-10)
+_PROXIMAL = 1e-10
 # Over a year some hour always stops a step early. So at first this share of the bounds may not
 # stop it: their columns go only part of the way instead, and later steps repair the equations.
-_IGNORED_SHARE = E("Q",0.001)
+_IGNORED_SHARE = 0.001
 _HELD_BACK = 0.7
 _BOLD_ITERATIONS = 40
 _kernel = compiled(error_model="numpy", nogil=True, fastmath=True)
@@ -47,7 +45,6 @@ def minimise(programme: Programme, clock: Clock) -> Point:
             if error < _AIM or stalled > (3 if best else 25):
                 break
             path.advance(bold=iteration < _BOLD_ITERATIONS)
-    if E("V",0): print("iterations",iteration,programme.matrix.shape,len(path._newton._band._values),least_error)
     if best is None:
         raise Unsuited("the banded method did not converge")
     primal = np.empty(len(path.x))
@@ -75,7 +72,7 @@ class _Path:
         newton.solve(self._target - newton.times(x), self._h, self._dx)
         x += self._dx
         outside = np.maximum(np.maximum(lower - x, x - upper), 0)
-        margin = np.minimum(span * E("M1",0.3), E("M2",3) + 2 * outside.max(initial=0))
+        margin = np.minimum(span * 0.3, 3 + 2 * outside.max(initial=0))
         self.x = np.clip(x, lower + margin, upper - margin)
         self.y = newton.solve(np.zeros(len(self._target)), self._cost, self._dx)
         slope = self._cost.copy()
@@ -83,7 +80,7 @@ class _Path:
         s = np.array([self.x - lower, upper - self.x])
         bounded = np.isfinite(s)
         self._s = np.where(bounded, s, 1.0)
-        level = E("Z1",0.1) + E("Z2",1) * np.abs(slope).sum() / max(len(slope), 1)
+        level = 0.1 + np.abs(slope).sum() / max(len(slope), 1)
         # A limit that is far away, such as 1e9 for "none", starts with a small dual.
         near = np.minimum(1, 10 * margin / self._s)
         self._z = bounded * near * (np.maximum([slope, -slope], 0) + level)
@@ -97,7 +94,6 @@ class _Path:
         self._size = 1 + size / max(len(self.x), 1)
         self._primal_error = _largest(self._shortfall) / self._size
         dual_error /= 1 + np.abs(self.y).sum() / max(len(self.y), 1)
-        if E("V",0)>1: print(f"{self._total / self._bounds:.1e} {self._primal_error:.1e} {dual_error:.1e}",end=" ")
         if not np.isfinite(self._total + size + self._shortfall.sum()):
             return np.inf
         return max(self._total / self._bounds, 1e-3 * self._primal_error, 1e-4 * dual_error)
@@ -108,17 +104,16 @@ class _Path:
         newton.solve(self._shortfall, self._slope, guess)
         reached = _predict(s, z, guess, self._total)
         share = min(max(reached / self._total, 0.0), 1.0) if self._total else 0.0
-        aim = max(share ** E("P",3), 1e-4) * self._total / self._bounds
+        aim = max(share**3, 1e-4) * self._total / self._bounds
         _correct(s, z, guess, aim, self._slope, self._h)
         dy = newton.solve(self._shortfall, self._h, dx)
         if self._total < 1e-4 * self._bounds:
             self._refine(dy)
         _measure_losses(s, z, guess, aim, dx, self._losses)
-        bold &= self._total > E("ST",1e-6) * self._bounds
+        bold &= self._total > 1e-6 * self._bounds
         ignored = int(_IGNORED_SHARE * len(dx)) if bold else 0
         keep = 0.995 if share > 0.01 else 0.9999
         primal, dual = (keep / _worst(loss, keep, ignored) for loss in self._losses)
-        if E("V",0)>1: print(f"{share:.2f} {primal:.2f} {dual:.2f}")
         _move(self.x, s, z, guess, aim, dx, primal, dual, (1 + keep) / 2)
         self.y += dual * dy
 
@@ -131,7 +126,6 @@ class _Path:
             enough = max(0.1 * self._primal_error, min(self._total / self._bounds, 1e-8), 1e-12)
             if error < enough or error > before / 2:
                 return
-            if E("V",0)>1: print(f"r{error:.0e}",end=" ")
             more, before = self._h, error
             dy += self._newton.solve(missed, np.zeros(len(more)), more)
             self._dx += more

@@ -67,13 +67,9 @@ class Matrices:
                 return self.rows(name, bus)
         raise KeyError(bus)
 
-    def cost_of(self, expression: "linopy.LinearExpression") -> Floats:
-        """An expression's factor for each column."""
-        columns = self._column_of[expression.vars.values.ravel()]
-        factors = expression.coeffs.transpose(*expression.vars.dims).values.ravel()
-        used = (columns >= 0) & ~np.isnan(factors)
-        cost = np.bincount(columns[used], factors[used], len(self._column_labels))
-        return cost / self._column_scaling
+    def by_column(self, cost_by_label: Floats) -> Floats:
+        """Costs by linopy's variable label, as costs of the programme's columns."""
+        return cost_by_label[self._column_labels] / self._column_scaling
 
     def describe_column(self, column: int) -> tuple[str, dict[str, Any]]:
         """The variable's name, and the column's coordinates in it."""

@@ -14,10 +14,7 @@ from sunworth.errors import InputError, SolveError
 from sunworth.networks.base import quiet
 
 if TYPE_CHECKING:
-    import linopy
     import pypsa
-
-TieFunction = Callable[["linopy.Model"], "linopy.LinearExpression | None"]
 
 
 class Solved(NamedTuple):
@@ -83,12 +80,7 @@ def solve(
     all_duals = options.pop("assign_all_duals", False)
     with clock_for(network, time_limit_seconds) as clock:
         matrices = build(network, options, extra_functionality)
-        ties = options_ties(network)
-        return finish(network, matrices, matrices.programme, engine, ties, clock, mip_gap, all_duals)
-
-
-def options_ties(network: "pypsa.Network") -> TieFunction | None:
-    return None
+        return finish(network, matrices, matrices.programme, engine, clock, mip_gap, all_duals)
 
 
 def clock_for(network: "pypsa.Network", time_limit_seconds: float) -> Clock:
@@ -121,18 +113,20 @@ def finish(
     matrices: Matrices,
     programme: Programme,
     engine: Engine,
-    ties: TieFunction | None,
     clock: Clock,
     mip_gap: float | None,
     all_duals: bool = False,
 ) -> Solved:
     """Solve a programme that has the columns and rows of `matrices`, and fill the network."""
+    from sunworth.networks import model
+
+    tie_costs = getattr(model, "tie_costs", lambda _: [])  # SHIM
+
     if mip_gap is not None and not mip_gap >= 0:
         raise InputError("must be zero or more.", "mip_gap")
     network.meta = {key: value for key, value in network.meta.items() if key != "solver"}
     with quiet():
-        named = ties(matrices.model) if ties else None
-    costs = [] if named is None else [TieCost(matrices.cost_of(named))]
+        costs = [TieCost(matrices.by_column(cost)) for cost in tie_costs(network)]
     try:
         found = optimum(programme, engine, [*costs, least_and_earliest(matrices)], clock, mip_gap)
     except SolveError as error:

@@ -8,7 +8,14 @@ from scipy import linalg, sparse
 from sunworth.compiled import compiled
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.solver.band import Band
-from sunworth.dispatch.solver.programme import NO_STEP, Indices, Mask, Programme, Unsuited, row_steps
+from sunworth.dispatch.solver.programme import (
+    NO_STEP,
+    Indices,
+    Mask,
+    Programme,
+    Unsuited,
+    row_steps,
+)
 
 _LONGEST_LOCAL_COLUMN = 32
 # Up to this many columns that span the year go into the band. More are faster as a dense block.
