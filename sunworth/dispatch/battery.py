@@ -35,7 +35,7 @@ def optimal(home: Home) -> Schedule:
     """The schedule of least bill plus wear, with perfect foresight and a free last state.
 
     Needs buy >= 0 and sell <= buy; a negative sell price is met by curtailing. Among equally cheap
-    schedules it cycles least, then curtails least, then acts earliest.
+    schedules it has the least charge + discharge + half the curtailment, and then acts earliest.
     """
     reason = why_inexact(home)
     if reason:
@@ -148,7 +148,7 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
         step_slopes = (
             (sell - wear) * per_kwh_out,
             (buy - wear) * per_kwh_out,
-            _TIE_EUR_PER_KWH / 2,
+            _TIE_EUR_PER_KWH / 2 * per_kwh_in,
             (sell + _TIE_EUR_PER_KWH) * per_kwh_in,
             (buy + _TIE_EUR_PER_KWH) * per_kwh_in,
         )
