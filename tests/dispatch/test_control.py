@@ -138,6 +138,23 @@ def test_rolling_with_full_foresight_is_the_optimum(seed):
     assert bill(home, rolled) == pytest.approx(bill(home, battery.optimal(home)), abs=1e-6)
 
 
+def test_rolling_control_loses_what_its_forecast_misses():
+    # The load of 2 kWh is forecast as 1.5 kWh. So 1.5 kWh are bought at 0.10 and the rest at 0.40:
+    # 0.35 EUR, against 0.20 with foresight and 0.80 with no battery. It keeps 75 % of the saving.
+    nothing = np.zeros(2)
+    home = Home(
+        step_hours=1,
+        load_kw=np.array([0, 2.0]),
+        pv_kw=nothing,
+        buy_eur_per_kwh=np.array([0.1, 0.4]),
+        sell_eur_per_kwh=nothing,
+        storage=Storage(capacity_kwh=3, charge_kw=3, discharge_kw=3),
+    )
+    tables = Tables(pv_kw=perfect(nothing, 2), load_kw=perfect(0.75 * home.load_kw, 2))
+    assert least_cost(home, tables).import_kw == pytest.approx([1.5, 0.5])
+    assert battery.optimal(home).import_kw == pytest.approx([2, 0])
+
+
 @given(seed=SEEDS)
 def test_stored_energy_carries_over_the_edges_of_rolling_windows(seed):
     home = random_home(seed)

@@ -9,6 +9,7 @@ from sunworth.dispatch.flows import holding, scheduled_flows
 from sunworth.dispatch.highs import optimize
 from sunworth.errors import SolveError
 from sunworth.networks.household import build_network
+from tests.dispatch.ties import LOSSES_PER_HOUR, assert_same_flows, with_ties
 from tests.homes import (
     assert_physical,
     cost_eur,
@@ -26,19 +27,30 @@ def solved(home):
     return network
 
 
-@settings(max_examples=12)
-@given(homes(size=48))
-def test_the_kernel_equals_highs_in_cost_and_in_cycling(home):
-    if least_cost_eur(home) is None:
-        with pytest.raises(SolveError, match="import_limit_kw"):
-            solved(home)
-        return
+def many_days(seed, loss_per_hour):
+    """One battery and connection under 60 random tariffs in a row, so that one solve tests all."""
+    days = [random_home(60 * seed + day, 24) for day in range(60)]
+    names = ("load_kw", "pv_kw", "buy_eur_per_kwh", "sell_eur_per_kwh")
+    home = days[0]._replace(**{n: np.concatenate([getattr(d, n) for d in days]) for n in names})
+    served_kw = home.import_limit_kw + np.minimum(home.pv_kw, home.inverter_kw)
+    return with_ties(home._replace(load_kw=np.minimum(home.load_kw, served_kw)), loss_per_hour)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_kernel_equals_highs_in_every_flow(seed):
+    home = many_days(seed, LOSSES_PER_HOUR[seed % len(LOSSES_PER_HOUR)])
     network, fast = solved(home), battery.optimal(home)
     schedule = schedule_of(home, network)
     assert_physical(home, schedule)
-    assert network.objective == pytest.approx(cost_eur(home, fast), abs=1e-7)
-    assert cost_eur(home, schedule) == pytest.approx(network.objective, abs=1e-7)
-    assert schedule.discharge_kw.sum() == pytest.approx(fast.discharge_kw.sum(), abs=1e-5)
+    assert_same_flows(schedule, fast)
+    assert network.objective == pytest.approx(cost_eur(home, fast), abs=1e-5)
+    assert network.links_t.p0[["import", "export"]].min(axis=1).max() < 1e-7
+
+
+def test_a_load_above_the_import_limit_is_refused():
+    home = random_home(0, 24)._replace(load_kw=np.full(24, 20.0), import_limit_kw=1)
+    with pytest.raises(SolveError, match="import_limit_kw"):
+        solved(home)
 
 
 @settings(max_examples=8)

@@ -74,6 +74,8 @@ def summary(htw):
     periods = [{"hours": "06:00-22:00", "add_eur_per_kwh": 0.12}]
     two_level = {"buy": {"eur_per_kwh": 0.2, "periods": periods}, "sell": {"eur_per_kwh": 0.08}}
     variants["two-level"] = variants["flat"] | {"tariff": two_level}
+    for tariff in ("flat", "two-level"):
+        variants[f"{tariff}, early"] = variants[tariff] | {"strategy": "early"}
     return sw.run(htw | {"variants": variants, "keep": "summary"}).summary.set_index("variant")
 
 
@@ -163,11 +165,18 @@ def test_longer_steps_understate_curtailment(summary, figure):
             )
 
 
-def test_rolling_control_keeps_most_of_the_saving(summary, figure):
+def test_rolling_control_keeps_more_of_the_saving_than_early_charging(summary, figure):
     for tariff in ("flat", "two-level"):
         kept, row = summary.loc[tariff, "saving_kept"], f"Saving kept by rolling control, {tariff}"
+        early = summary.loc[f"{tariff}, early", "saving_kept"]
         figure(
-            row, published="none", ours=kept, accept="0 to 100 %", met=0 < kept < 1, format=".1%"
+            row,
+            published="none",
+            ours=kept,
+            accept=f"above {early:.1%}, below 100 %",
+            met=early < kept < 1,
+            why="The lower bound is early charging, which needs neither forecast nor prices.",
+            format=".1%",
         )
 
 
