@@ -248,12 +248,14 @@ def _flows(home: Home, battery_kw: Floats, by_price: bool) -> tuple[Floats, int]
         least, most = _grid_range(home, t)
         draw = home.load_kw[t] + charge - discharge
         with_all_pv = draw - home.pv_kw[t]
-        if with_all_pv > most + 1e-6:
-            return flows, t
         grid = max(least, with_all_pv)
+        if grid > most + 1e-6:
+            return flows, t
         buy, sell = home.buy_eur_per_kwh[t], home.sell_eur_per_kwh[t]
         if by_price and (sell < 0 or buy < 0):
-            highest = max(grid, min(most, draw))
+            # PV may not be curtailed to let the grid charge the battery in its place.
+            usable = draw if storage.grid_charging else draw - charge
+            highest = max(grid, min(most, usable))
             for other in (min(max(0.0, grid), highest), highest):
                 if other * (buy if other > 0 else sell) < grid * (buy if grid > 0 else sell):
                     grid = other

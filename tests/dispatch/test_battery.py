@@ -103,3 +103,15 @@ def test_it_charges_ahead_for_a_load_above_the_import_limit():
 def test_the_kernel_refuses_what_it_cannot_solve_exactly(change, reason):
     with pytest.raises(ValueError, match=reason):
         battery.optimal(hourly([1], 0, 0.3, 0)._replace(**change))
+
+
+def test_a_negative_price_does_not_get_around_the_ban_on_grid_charging():
+    storage = Storage(capacity_kwh=2, charge_kw=2, discharge_kw=2, grid_charging=False)
+    schedule = battery.settle(hourly([1], 4, -0.1, -0.2, storage), np.array([2.0]), by_price=True)
+    assert schedule.import_kw.tolist() == [1]
+    assert schedule.curtailed_kw.tolist() == [2]
+
+
+def test_pv_behind_a_small_inverter_cannot_excuse_an_import_above_the_limit():
+    with pytest.raises(SolveError, match="import limit"):
+        battery.optimal(hourly([4], 9, 0.3, 0, import_limit_kw=1, inverter_kw=2))
