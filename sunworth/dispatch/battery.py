@@ -2,7 +2,8 @@
 
 Least cost up to a step is a convex piecewise-linear function of the energy then stored. It is kept
 as segments sorted by slope. Each step merges in its own few segments and trims both ends to the
-battery's bounds; a backward pass reads the schedule from where each segment went.
+battery's bounds; a backward pass reads the schedule from where each segment went. Prices
+that make the cost non-convex go to `any_prices`.
 """
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 from sunworth.compiled import compiled
 from sunworth.components.home import Home, Schedule, Storage
 from sunworth.data.timeaxis import Floats
+from sunworth.dispatch import any_prices
+from sunworth.dispatch.step_cost import TIE_EUR_PER_KWH, grid_range
 from sunworth.errors import SolveError
 
-# Cycling must earn at least this, which settles ties in favour of rest.
-_TIE_EUR_PER_KWH = 1e-10
 _NOISE = 1e-9
 # In rising order of battery power: discharge to the grid, discharge to the load, charge from PV
 # that would be curtailed, charge from PV that would be exported, charge from the grid.
@@ -21,27 +22,32 @@ _SEGMENTS = 5
 
 
 def why_inexact(home: Home) -> str | None:
-    """What makes a step's cost non-convex or couples the steps, so that `optimal` would err."""
-    if home.peak_eur_per_kw > 0:
-        return "a peak fee"
-    if home.buy_eur_per_kwh.min() < 0:
-        return "negative buy prices"
-    if home.sells_above_buy.any():
-        return "a sell price above the buy price"
-    return None
+    """What couples the steps beyond the stored energy, so that `optimal` would err."""
+    return "a peak fee" if home.peak_eur_per_kw > 0 else None
+
+
+def is_convex(home: Home) -> bool:
+    """Whether buy >= 0 and sell <= buy in every step, so that dispatch is a linear programme."""
+    return bool(home.buy_eur_per_kwh.min() >= 0 and not home.sells_above_buy.any())
 
 
 def optimal(home: Home) -> Schedule:
     """The schedule of least bill plus wear, with perfect foresight and a free last state.
 
-    Needs buy >= 0 and sell <= buy; a negative sell price is met by curtailing. Among equally cheap
+    Prices may be anything; neither battery nor meter flows both ways at once. Among equally cheap
     schedules it has the least charge + discharge + half the curtailment, and then acts earliest.
+    If it cannot prove the optimum, a warning says how much cheaper that could be.
     """
     reason = why_inexact(home)
     if reason:
         raise ValueError(f"the kernel is not exact with {reason}")
     home = typed(home)
-    return _settled(home, least_cost_power(home, 0.0), True)
+    if is_convex(home) or home.storage.capacity_kwh == 0:
+        return _settled(home, least_cost_power(home, 0.0), True)
+    found = any_prices.optimum(home)
+    schedule = _settled(home, found.battery_kw, True)
+    any_prices.warn_unless_proven(home, schedule, found.lower_bound_eur)
+    return schedule
 
 
 def early(home: Home) -> Schedule:
@@ -86,20 +92,10 @@ def _settled(home: Home, battery_kw: Floats, by_price: bool) -> Schedule:
 
 
 @compiled(inline="always")
-def _grid_range(home: Home, t: int) -> tuple[float, float]:
-    """The least and most net import that the meter and a shared inverter allow."""
-    load = home.load_kw[t]
-    return (
-        max(-home.export_limit_kw, load - home.inverter_kw),
-        min(home.import_limit_kw, load + home.inverter_kw),
-    )
-
-
-@compiled(inline="always")
 def _edges(home: Home, t: int) -> tuple[float, float, float, float, float, float]:
     """The battery powers between which a step's cost is linear."""
     storage, net = home.storage, home.load_kw[t] - home.pv_kw[t]
-    least, most = _grid_range(home, t)
+    least, most = grid_range(home, t)
     balanced = max(least, 0.0) - net
     uncurtailed = balanced if home.sell_eur_per_kwh[t] < 0 else least - net
     low = max(-storage.discharge_kw, min(0.0, uncurtailed if storage.grid_export else balanced))
@@ -121,7 +117,7 @@ def _edges(home: Home, t: int) -> tuple[float, float, float, float, float, float
 def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
     """Battery power in kW, charging positive, given what a kWh still stored at the end is worth.
 
-    Callable from compiled code, on a `typed` home. It checks nothing.
+    Callable from compiled code, on a `typed` home that `is_convex`. It checks nothing.
     """
     storage, size, hours = home.storage, len(home.load_kw), home.step_hours
     power = np.zeros(size)
@@ -130,7 +126,7 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
     retention = (1 - storage.loss_per_hour) ** hours
     kwh_in, kwh_out = hours * storage.charge_efficiency, hours / storage.discharge_efficiency
     per_kwh_in, per_kwh_out = 1 / storage.charge_efficiency, storage.discharge_efficiency
-    wear = storage.wear_eur_per_kwh + _TIE_EUR_PER_KWH
+    wear = storage.wear_eur_per_kwh + TIE_EUR_PER_KWH
 
     # The segments form a ring through node 0, over the domain [bottom, bottom + width]. Slopes and
     # lengths are stored as at the first step; self-discharge only shrinks `scale`. The ring is
@@ -148,9 +144,9 @@ def least_cost_power(home: Home, leftover_eur_per_kwh: float) -> Floats:
         step_slopes = (
             (sell - wear) * per_kwh_out,
             (buy - wear) * per_kwh_out,
-            _TIE_EUR_PER_KWH / 2 * per_kwh_in,
-            (sell + _TIE_EUR_PER_KWH) * per_kwh_in,
-            (buy + _TIE_EUR_PER_KWH) * per_kwh_in,
+            TIE_EUR_PER_KWH / 2 * per_kwh_in,
+            (sell + TIE_EUR_PER_KWH) * per_kwh_in,
+            (buy + TIE_EUR_PER_KWH) * per_kwh_in,
         )
         scale *= retention
         unscale = 1 / scale
@@ -245,7 +241,7 @@ def _flows(home: Home, battery_kw: Floats, by_price: bool) -> tuple[Floats, int]
             discharge, after = stored / kwh_out, 0.0
         stored = after
 
-        least, most = _grid_range(home, t)
+        least, most = grid_range(home, t)
         draw = home.load_kw[t] + charge - discharge
         with_all_pv = draw - home.pv_kw[t]
         grid = max(least, with_all_pv)

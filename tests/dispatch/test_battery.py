@@ -92,17 +92,9 @@ def test_it_charges_ahead_for_a_load_above_the_import_limit():
     assert schedule.import_kw.tolist() == [2, 3]
 
 
-@pytest.mark.parametrize(
-    ("change", "reason"),
-    [
-        ({"buy_eur_per_kwh": np.array([-0.1])}, "negative buy"),
-        ({"sell_eur_per_kwh": np.array([0.4])}, "sell price above"),
-        ({"peak_eur_per_kw": 1}, "peak fee"),
-    ],
-)
-def test_the_kernel_refuses_what_it_cannot_solve_exactly(change, reason):
-    with pytest.raises(ValueError, match=reason):
-        battery.optimal(hourly([1], 0, 0.3, 0)._replace(**change))
+def test_the_kernel_refuses_a_peak_fee():
+    with pytest.raises(ValueError, match="peak fee"):
+        battery.optimal(hourly([1], 0, 0.3, 0, peak_eur_per_kw=1))
 
 
 def test_a_negative_price_does_not_get_around_the_ban_on_grid_charging():
