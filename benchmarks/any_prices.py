@@ -1,31 +1,47 @@
 """The battery kernel at any prices.
 
-The home is that of the `tariffs` example, on a 15-minute year. It buys at the day-ahead price of
-2018 plus a fee, and sells at the day-ahead price; that is the usual time. Then the fee is cut
-until the buy price is negative in some hours, or the sell price is fixed above the cheapest third
-of the buy prices. The hard years have no target. Times are processor time, and include the whole
-schedule and the check against the lower bound.
+A family with 5 kWp and 5 kWh, on a 15-minute year, buys at the day-ahead price of 2018 plus a fee
+and sells at the day-ahead price; that is the usual time. Then the fee is cut until the buy price is
+negative in some hours, or the sell price is fixed above the cheapest third of the buy prices. The
+hard years have no target. Times are processor time, and include the whole schedule and the check
+against the lower bound.
 """
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+import sunworth
 from benchmarks.harness import Row, timed
-from benchmarks.household import ONE_CASE, prepared
 from sunworth import notes
-from sunworth.components.home import Home
+from sunworth.components.home import Home, Storage
 from sunworth.dispatch.battery import optimal
 
-SPOT = {"tariff.buy": {"spot": "bundled"}}
+BATTERY = Storage(
+    capacity_kwh=5,
+    charge_kw=2.5,
+    discharge_kw=2.5,
+    charge_efficiency=0.95,
+    discharge_efficiency=0.95,
+)
 
 
-def _home(step: str) -> Home:
-    household = prepared("tariffs", ONE_CASE | SPOT | {"step": step})
-    home = household.home(*household.largest, household.series.prices)
-    spot = home.buy_eur_per_kwh
-    return home._replace(buy_eur_per_kwh=spot + 0.2, sell_eur_per_kwh=spot)
+def _home(minutes: int) -> Home:
+    scenario = {
+        "study": "household",
+        "year": 2018,
+        "step": f"{minutes}min",
+        "site": "Potsdam",
+        "load": {"profile": "family", "annual_kwh": 4500},
+        "pv": {"kwp": 5},
+        "tariff": {"buy": {"eur_per_kwh": 0.2, "spot": "bundled"}, "sell": {"spot": "bundled"}},
+    }
+    data = sunworth.run(scenario).dataset
+    names = ("load_kw", "pv_kw", "buy_eur_per_kwh", "sell_eur_per_kwh")
+    series: dict[str, Any] = {name: np.array(data[name], dtype=float).ravel() for name in names}
+    return Home(step_hours=minutes / 60, storage=BATTERY, **series)
 
 
 def _third_above(home: Home) -> Home:
@@ -46,7 +62,7 @@ def _row(what: str, usual: Home, home: Home, target: int | None = None) -> Row:
 
 
 def run() -> Iterator[Row]:
-    usual = _home("15min")
+    usual = _home(15)
     spot = usual.sell_eur_per_kwh
     for fee in (0.05, 0.0):
         hours = usual.step_hours * np.count_nonzero(spot + fee < 0)
@@ -62,5 +78,5 @@ def run() -> Iterator[Row]:
     yield _row("Hard: a third above, no load or PV after two days", usual, deserted)
     large = third.storage._replace(capacity_kwh=200 * third.storage.charge_kw)
     yield _row("Hard: a third above, a battery of 200 hours", usual, third._replace(storage=large))
-    minutes = _home("1min")
+    minutes = _home(1)
     yield _row("Hard: a third above, one-minute steps", minutes, _third_above(minutes))

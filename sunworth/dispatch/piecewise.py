@@ -12,6 +12,8 @@ from sunworth.compiled import compiled
 from sunworth.data.timeaxis import Floats
 
 X, VALUE, SLOPE = range(3)
+# The rounding error that values gather, as a share of their range.
+ROUNDING = 1e-14
 
 
 @compiled()
@@ -52,7 +54,7 @@ def convolve_convex(
 
 
 @compiled(error_model="numpy")
-def splice(curve: Floats, count: int, other: Floats, other_count: int, noise: float) -> int:
+def _splice(curve: Floats, count: int, other: Floats, other_count: int, noise: float) -> int:
     """Lower `curve` in place to an `other` that reaches further right and crosses it only once."""
     i, j, cut = count - 1, other_count - 1, curve[count - 1, X]
     while cut > other[0, X]:
@@ -79,6 +81,30 @@ def splice(curve: Floats, count: int, other: Floats, other_count: int, noise: fl
     return count + other_count - j
 
 
+@compiled()
+def convolve(
+    curve: Floats,
+    count: int,
+    other: Floats,
+    first: int,
+    last: int,
+    noise: float,
+    piece: Floats,
+    out: Floats,
+) -> int:
+    """Convolve any curve with convex rows of another. `piece` is room to work in.
+
+    The best point of the curve then rises with x, so each of its convex pieces takes over from
+    those to its left once and for all.
+    """
+    i = total = 0
+    while total == 0 or i < count - 1:
+        end = convex_until(curve, i, count)
+        size = convolve_convex(curve, i, end, other, first, last, piece if total else out)
+        total, i = _splice(out, total, piece, size, noise) if total else size, end
+    return total
+
+
 @compiled(error_model="numpy")
 def lower_envelope(
     a: Floats, a_count: int, b: Floats, b_count: int, noise: float, out: Floats
@@ -91,7 +117,7 @@ def lower_envelope(
     while x < end:
         while i < a_count - 1 and a[i + 1, X] <= x:
             i += 1
-        while b[j + 1, X] <= x if j < b_count - 1 else False:
+        while j < b_count - 1 and b[j + 1, X] <= x:
             j += 1
         has_a, has_b = i < a_count - 1, x >= b[0, X]
         right = min(a[i + 1, X] if has_a else end, b[j + 1, X] if has_b else b[0, X])

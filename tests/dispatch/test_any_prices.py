@@ -127,13 +127,19 @@ def test_recording_in_blocks_changes_nothing(monkeypatch):
     home = many_trades(400)
     whole = battery.optimal(home)
     monkeypatch.setattr(any_prices, "RECORD_ROWS", 0)
+    monkeypatch.setattr(any_prices, "FINE_BLOCKS", 400)
     assert_same_flows(battery.optimal(home), whole, tolerance=0)
 
 
-def test_a_thinned_curve_gives_a_feasible_schedule_and_a_warning_with_a_true_bound(monkeypatch):
+@pytest.mark.parametrize(
+    "limits",
+    [{"MOST_BREAKPOINTS": 16}, {"MOST_BREAKPOINTS": 256, "RECORD_ROWS": 0, "FINE_BLOCKS": 2}],
+)
+def test_a_thinned_curve_gives_a_feasible_schedule_and_a_true_bound(monkeypatch, limits):
     home = battery.typed(many_trades(100))
     least_eur = cost_eur(home, battery.optimal(home))
-    monkeypatch.setattr(any_prices, "MOST_BREAKPOINTS", 16)
+    for name, limit in limits.items():
+        monkeypatch.setattr(any_prices, name, limit)
     with notes.collect() as noted:
         schedule = battery.optimal(home)
     assert_physical(home, schedule)
