@@ -22,10 +22,12 @@ from sunworth.dispatch.piecewise import (
     ROUNDING,
     SLOPE,
     VALUE,
+    ZERO,
     X,
     convex_until,
     convolve,
     convolve_convex,
+    is_convex,
     lower_envelope,
     thin,
     value_at,
@@ -105,22 +107,22 @@ def _forward(
     for row in range(count):
         for column in range(3):
             curve[row, column] = before[row, column]
-    t, used, added_eur = first, 0, 0.0
+    t, used, added_eur = first, ZERO, 0.0
     record.ends[t] = 0
     while t < len(home.load_kw) and used + max(count, MOST_POINTS) <= len(rows):
         points = step_cost(home, t, cost)
         reach_kwh = curve[count - 1, X] + max(-cost[0, X], cost[points - 1, X])
         noise_eur = ROUNDING * price_scale * reach_kwh
-        convex = convex_until(cost, 0, points) + convex_until(curve, 0, count) == points + count - 2
+        convex = is_convex(cost, points) and is_convex(curve, count)
         if convex:
             record_starts(curve, count, cost, points, rows, used)
             used += points
-            total = convolve_convex(curve, 0, count - 1, cost, 0, points - 1, lowest)
+            total = convolve_convex(curve, ZERO, count - 1, cost, ZERO, points - 1, lowest)
         else:
             for row in range(count):
                 rows[used + row, 0], rows[used + row, 1] = curve[row, X], curve[row, SLOPE]
             used += count
-            j, total = 0, 0
+            j = total = ZERO
             while total == 0 or j < points - 1:
                 last = convex_until(cost, j, points)
                 parts = convolve(curve, count, cost, j, last, noise_eur, piece, part)
@@ -159,7 +161,7 @@ def _carry(
     """
     # A curve wholly below zero cannot serve the load. Settling the schedule will report that.
     top = max(min(after[total - 1, X], capacity_kwh), 0.0)
-    left, row = min(max(after[0, X], 0.0), top), 0
+    left, row = min(max(after[0, X], 0.0), top), ZERO
     while row < total - 1 and after[row + 1, X] <= left:
         row += 1
     base_eur, value, slope, count = value_at(after, row, left), 0.0, 0.0, 0

@@ -6,6 +6,8 @@ stay exactly equal. Values closer than `noise` count as equal. Each function wri
 that it is given, and returns the new count.
 """
 
+from typing import Any
+
 import numpy as np
 
 from sunworth.compiled import compiled
@@ -14,6 +16,8 @@ from sunworth.data.timeaxis import Floats
 X, VALUE, SLOPE = range(3)
 # The rounding error that values gather, as a share of their range.
 ROUNDING = 1e-14
+# Given a literal 0, numba would compile each function a second time.
+ZERO: Any = np.int64(0)
 
 
 @compiled()
@@ -36,11 +40,16 @@ def convex_until(curve: Floats, first: int, count: int) -> int:
 
 
 @compiled()
+def is_convex(curve: Floats, count: int) -> bool:
+    return convex_until(curve, ZERO, count) == count - 1
+
+
+@compiled()
 def convolve_convex(
     a: Floats, i: int, last_i: int, b: Floats, j: int, last_j: int, out: Floats
 ) -> int:
     """The least of a(x - y) + b(y) over y, for convex rows of each: their segments by slope."""
-    count = 0
+    count = ZERO
     while i < last_i or j < last_j:
         x, value = a[i, X] + b[j, X], a[i, VALUE] + b[j, VALUE]
         if i == last_i or (j < last_j and b[j, SLOPE] < a[i, SLOPE]):
@@ -97,7 +106,7 @@ def convolve(
     The best point of the curve then rises with x, so each of its convex pieces takes over from
     those to its left once and for all.
     """
-    i = total = 0
+    i = total = ZERO
     while total == 0 or i < count - 1:
         end = convex_until(curve, i, count)
         size = convolve_convex(curve, i, end, other, first, last, piece if total else out)
@@ -112,7 +121,7 @@ def lower_envelope(
     """The lesser of two curves, where `b` starts within `a` and ends at or beyond its end."""
     if 2 * (a_count + b_count) > len(out):
         raise MemoryError("the lower envelope has outgrown its array")
-    i = j = count = 0
+    i = j = count = ZERO
     x, end = a[0, X], b[b_count - 1, X]
     while x < end:
         while i < a_count - 1 and a[i + 1, X] <= x:
@@ -145,7 +154,7 @@ def lower_envelope(
 @compiled(error_model="numpy")
 def thin(curve: Floats, count: int, tolerance: float) -> int:
     """Replace runs of segments, in place, by chords that stay within `tolerance` of them."""
-    kept, first = 0, 0
+    kept = first = ZERO
     while first < count - 1:
         x, value, slope = curve[first, X], curve[first, VALUE], curve[first, SLOPE]
         last, flattest, steepest = first + 1, -np.inf, np.inf

@@ -21,7 +21,7 @@ def grid_range(home: Home, t: int) -> tuple[float, float]:
     )
 
 
-@compiled(error_model="numpy", inline="always")
+@compiled(error_model="numpy")
 def step_cost(home: Home, t: int, curve: Floats) -> int:
     """Write the bill plus wear in EUR over the kWh gained by the cells; return the point count.
 
