@@ -56,14 +56,14 @@ class Prices:
         factors = ((c, sell_factor if c.basis == "export" else buy_factor) for c in self.charges)
         return type(self)(tuple(c if f == 1 else c._replace(rate=c.rate * f) for c, f in factors))
 
-    def with_spot(self, eur_per_mwh: Floats) -> Self:
-        """These prices after the wholesale price has risen by this much."""
-        return type(self)(
-            tuple(
-                c._replace(rate=c.rate + c.spot_factor / 1e3 * eur_per_mwh) if c.spot_factor else c
-                for c in self.charges
-            )
-        )
+    def with_spot(self, bought_eur_per_mwh: Floats, sold_eur_per_mwh: Floats) -> Self:
+        """These prices after the wholesale price has risen by this much for import and export."""
+
+        def risen(charge: Charge) -> Charge:
+            rise = sold_eur_per_mwh if charge.basis == "export" else bought_eur_per_mwh
+            return charge._replace(rate=charge.rate + charge.spot_factor / 1e3 * rise)
+
+        return type(self)(tuple(risen(c) if c.spot_factor else c for c in self.charges))
 
     def selling_as(self, other: "Prices") -> Self:
         bought = (charge for charge in self.charges if charge.basis != "export")

@@ -31,7 +31,7 @@ class Scenario(Component):
     step: str | None = None
     """Length of a time step, such as `15min` or `1h`. Left out, the study chooses."""
     engine: Literal["auto", "highs", "kernel"] = "auto"
-    """`highs` solves the network; `kernel` is an exact short cut; `auto` picks."""
+    """`highs` is the network on HiGHS; `kernel` is the fastest exact engine; `auto` picks."""
     sweep: dict[str, Any] = Field(default_factory=dict)
     """Dotted keys to vary, each with a list, `{start, stop, step}`, or values by label."""
     variants: dict[str, dict[str, Any]] = Field(default_factory=dict)

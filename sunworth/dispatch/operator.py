@@ -1,12 +1,13 @@
 """Running premises by their strategy, on the right engine."""
 
 import importlib
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sunworth import notes
 from sunworth.components.asset import Flows, zeros
@@ -17,14 +18,17 @@ from sunworth.data.inputs import Inputs
 from sunworth.dispatch import battery
 from sunworth.dispatch.controller import Controller, one_step
 from sunworth.dispatch.flows import holding, network_flows, operating_cost_eur, scheduled_flows
-from sunworth.errors import InputError, SolveError
+from sunworth.errors import SolveError
+from sunworth.networks.base import engine_of
 from sunworth.networks.household import build_network
 
 if TYPE_CHECKING:
     import pypsa
 
-# `auto` gives a single case of up to this many steps to HiGHS.
-HIGHS_UP_TO_STEPS = 40_000
+# `auto` solves the network of a single case, which then has prices: on HiGHS while that costs less
+# than building it, and on the banded method up to a year of quarter-hours.
+HIGHS_UP_TO_STEPS, NETWORK_UP_TO_STEPS = 2_000, 40_000
+SEARCH_SECONDS = 120
 
 
 class Dispatch(NamedTuple):
@@ -36,8 +40,8 @@ class Dispatch(NamedTuple):
     solved_network: "pypsa.Network | None" = None
 
     @classmethod
-    def read(cls, premises: Premises, network: "pypsa.Network", engine: str) -> "Dispatch":
-        return cls(premises, network_flows(premises, network), engine, network)
+    def read(cls, premises: Premises, network: "pypsa.Network") -> "Dispatch":
+        return cls(premises, network_flows(premises, network), engine_of(network), network)
 
     def network(self) -> "pypsa.Network":
         """The network that holds these flows."""
@@ -56,11 +60,6 @@ class Dispatch(NamedTuple):
 def why_no_kernel(premises: Premises) -> str | None:
     others = " and ".join(premises.other_assets)
     return others or battery.why_inexact(premises.home)
-
-
-def require_exact(premises: Premises) -> None:
-    if reason := why_no_kernel(premises):
-        raise InputError(f"the kernel is not exact with {reason}. Use auto or highs.", "engine")
 
 
 class Operator:
@@ -89,8 +88,16 @@ class Operator:
             if control.engine == "highs" and control.strategy == "early":
                 notes.assume("`early` is a rule with nothing for HiGHS to solve.")
             return self.dispatch(premises)
-        small = alone and premises.axis.size <= HIGHS_UP_TO_STEPS
-        return self._optimal(premises, control.engine == "auto" and small)
+        steps = premises.axis.size
+        # With binaries a network is slow, and has no prices.
+        if (
+            control.engine == "auto"
+            and alone
+            and steps <= NETWORK_UP_TO_STEPS
+            and battery.is_convex(premises.home)
+        ):
+            return self.on_network(premises, "highs" if steps <= HIGHS_UP_TO_STEPS else "auto")
+        return self._optimal(premises)
 
     def yardstick(self, premises: Premises) -> Dispatch:
         """As `dispatch`, but a home without a battery may overrun the import limit."""
@@ -118,38 +125,52 @@ class Operator:
         home, by_price = premises.home, premises.curtails_by_price
         coupled_by_peak = by_price and home.peak_eur_per_kw > 0 and home.buy_eur_per_kwh.min() < 0
         if home.storage.capacity_kwh > 0 or premises.other_assets or coupled_by_peak:
-            return self._optimal(premises, prefer_highs=False)
+            return self._optimal(premises)
         # Without a battery each step stands alone, whatever its prices.
         with self.timing():
             idle_kw = zeros(premises.axis.size)
             return _scheduled(premises, battery.settle(home, idle_kw, by_price=by_price))
 
     def on_network(self, premises: Premises, engine: str) -> Dispatch:
-        with self.timing(highs=True):
-            from sunworth.dispatch.household_highs import solve
+        """On HiGHS if `engine` says so, and else on the banded method wherever that applies."""
+        additions = premises.assets.get("additions")
+        extension = additions.extension if isinstance(additions, Additions) else None
+        constrain = extension.extra_functionality if extension else None
+        has_binaries = not battery.is_convex(premises.home)
+        with self.timing(network=True):
+            from sunworth.dispatch import solver
+            from sunworth.networks.household_model import mip_gap_eur
 
-            network, additions = build_network(premises), premises.assets.get("additions")
-            extension = additions.extension if isinstance(additions, Additions) else None
-            solve(network, extension.extra_functionality if extension else None)
-            return Dispatch.read(premises, network, "highs")
+            network = build_network(premises)
+            options: dict[str, Any] = {
+                "engine": "highs" if engine == "highs" else "auto",
+                "time_limit_seconds": SEARCH_SECONDS if has_binaries else math.inf,
+                "mip_gap": mip_gap_eur(premises.home) if has_binaries else None,
+            }
+            try:
+                if constrain:
+                    solver.solve(network, extra_functionality=constrain, **options)
+                else:
+                    # All cases, sizes and years of a run share one linopy model.
+                    model = self.inputs.memo("linopy model", solver.ReusedModel)
+                    model.solve(network, **options)
+            except SolveError as error:
+                if math.isinf(premises.home.import_limit_kw):
+                    raise
+                raise SolveError(f"{error} Try a higher grid.import_limit_kw.") from None
+            return Dispatch.read(premises, network)
 
-    def _optimal(self, premises: Premises, prefer_highs: bool) -> Dispatch:
-        engine = "highs" if prefer_highs else self.control.engine
-        if engine == "kernel":
-            require_exact(premises)
-        reason = why_no_kernel(premises)
-        if reason and self.control.engine == "auto":
-            notes.assume(f"HiGHS solves the dispatch, since the kernel is not exact with {reason}.")
-        if reason or engine == "highs":
-            return self.on_network(premises, engine)
+    def _optimal(self, premises: Premises) -> Dispatch:
+        if self.control.engine == "highs" or why_no_kernel(premises):
+            return self.on_network(premises, self.control.engine)
         compile_kernels()
         with self.timing():
             return _scheduled(premises, battery.optimal(premises.home))
 
     @contextmanager
-    def timing(self, *, highs: bool = False) -> Iterator[None]:
-        """Count the block as solving. With `highs`, PyPSA is imported before the clock starts."""
-        if highs:
+    def timing(self, *, network: bool = False) -> Iterator[None]:
+        """Count the block as solving. With `network`, PyPSA is imported before the clock starts."""
+        if network:
             importlib.import_module("sunworth.networks.model")
         start = time.perf_counter()
         try:

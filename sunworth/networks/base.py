@@ -95,6 +95,11 @@ def cost_of(network: "pypsa.Network", parts: Container[tuple[str, str]]) -> floa
     return sum(float(eur) for table in tables for part, eur in table.items() if part in parts)
 
 
+def engine_of(network: "pypsa.Network") -> str:
+    """Which engine solved a network. PyPSA's own `optimize` uses HiGHS by default."""
+    return network.meta.get("solver", {}).get("engine", "highs")
+
+
 def require_solved(network: "pypsa.Network", axis: TimeAxis) -> None:
     """Refuse a network, handed back by a user, that holds no solution on `axis`."""
     if not network.snapshots.equals(axis.naive):

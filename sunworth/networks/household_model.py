@@ -11,6 +11,7 @@ import pypsa
 import xarray as xr
 from numpy.typing import NDArray
 
+from sunworth.components.home import Home
 from sunworth.data.billing_periods import peak_intervals
 from sunworth.data.timeaxis import Floats, TimeAxis
 from sunworth.errors import InputError
@@ -46,17 +47,6 @@ class HouseholdModel:
             self._keep_meter_one_way()
         if (self.buy < 0).any() and self.charge_kw.any():
             self._keep_battery_one_way()
-
-    def gap_eur(self) -> float:
-        """Proving the last cents would take hours, as each day's choices multiply with the others'.
-
-        The gap is measured against the worth of all energy that could flow, since a bill may be
-        near zero. Small searches are held to a smaller gap.
-        """
-        binaries = sum(self.model[name].size for name in self.model.binaries)
-        hours = self.network.snapshot_weightings["objective"].iloc[0]
-        worth_eur = hours * float(np.abs(self.buy) @ (self.load_kw + self.pv_kw + self.charge_kw))
-        return _GAP * worth_eur * min(1, binaries / 1000)
 
     def _series(self, kind: str, attribute: str, name: str) -> Floats:
         table = self.network.get_switchable_as_dense(kind, attribute, self.snapshots)
@@ -139,6 +129,18 @@ class HouseholdModel:
                 "Set p_nom_max on those that are extendable, and put stores behind links."
             )
         return float(total)
+
+
+def mip_gap_eur(home: Home) -> float:
+    """Proving the last cents would take hours, as each day's choices multiply with the others'.
+
+    The gap is measured against the worth of all energy that could flow, since a bill may be near
+    zero. Small searches are held to a smaller gap.
+    """
+    binaries = home.sells_above_buy.sum() + (home.buy_eur_per_kwh < 0).sum()
+    could_flow_kw = home.load_kw + home.pv_kw + home.storage.charge_kw
+    worth_eur = home.step_hours * float(np.abs(home.buy_eur_per_kwh) @ could_flow_kw)
+    return _GAP * worth_eur * min(1, binaries / 1000)
 
 
 def household_tie_costs(model: linopy.Model) -> list[Floats]:

@@ -14,6 +14,7 @@ from sunworth.components.asset import Sizes
 from sunworth.components.charges import Prices
 from sunworth.components.premises import Premises
 from sunworth.data import annual
+from sunworth.dispatch.battery import is_convex
 from sunworth.dispatch.flows import solved_sizes
 from sunworth.dispatch.operator import why_no_kernel
 from sunworth.errors import SolveError
@@ -75,7 +76,7 @@ def _spans(household: Household, name: str) -> list[Span]:
 
 def _is_concave(household: Household) -> bool:
     premises, home = household.premises, household.premises.home
-    if home.buy_eur_per_kwh.min() < 0 or home.sells_above_buy.any() or why_no_kernel(premises):
+    if not is_convex(home) or premises.other_assets:
         return False
     if not premises.size("battery"):
         return True

@@ -37,7 +37,7 @@ def read_user_network(
             changes.ignore((asset.sized_by[0], asset.name), asset.sized_by[1], "capital_cost")
     extension = extension_of(built, network, changes, inputs.extension)
     premises = as_solved(premises, network)
-    found = Dispatch.read(premises.with_assets(Additions(extension=extension)), network, "highs")
+    found = Dispatch.read(premises.with_assets(Additions(extension=extension)), network)
     accounts = Accounts.of(found)
     if extension is not None:
         plain = not any(extension)
@@ -45,7 +45,7 @@ def read_user_network(
         # A network that holds a rule's schedule is a solution too.
         for tried in [Control(), control._replace(engine="auto")] if plain else [Control()]:
             if _costs_the_same(accounts, Operator(tried, inputs), again):
-                return Dispatch.read(again, network, "highs"), tried
+                return Dispatch.read(again, network), tried
     unknown = Additions(only_constrains=changes.is_empty and not accounts.other_eur)
     return found._replace(premises=premises.with_assets(unknown)), Control()
 

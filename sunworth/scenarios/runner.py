@@ -1,6 +1,7 @@
 """Running a scenario: check every case, solve each, and join them into a result."""
 
 import logging
+import math
 import re
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
@@ -12,6 +13,7 @@ import xarray as xr
 from sunworth import notes
 from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import Extension, Inputs
+from sunworth.dispatch.solver.clock import Clock
 from sunworth.errors import Fault, InputError, SolveError
 from sunworth.reports.section import case_label
 from sunworth.scenarios import storage
@@ -68,7 +70,8 @@ def run(
     scheduler : str, optional
         The address of a Dask cluster, in place of `workers`.
     progress : callable, optional
-        Called with the number of cases done and their total.
+        Called with the number of cases done and their total. A run of over two seconds also
+        reports to the logger `sunworth`, or to standard error if that logger has no level.
     extend : callable, optional
         Gets each network before it is solved, to add components: in every case, size and year,
         and in the status quo. Powers are in kW, or in MW in the market studies.
@@ -89,9 +92,16 @@ def run(
     source = Source.of(scenario, overrides)
     inputs = Inputs(Extension(extend, extra_functionality))
     folder = None if out is None else Path(out).expanduser()
-    report = progress or (lambda done, total: None)
+    clock = Clock(math.inf, "the scenario")
+    clock.activity = "reading its inputs"
+
+    def report(done: int, total: int) -> None:
+        clock.activity = f"{done:,} of {total:,} cases done"
+        if progress:
+            progress(done, total)
+
     _check_cluster(workers, scheduler)
-    with ExitStack() as stack:
+    with clock, ExitStack() as stack:
         with source.locating(), notes.collect() as made:
             if pdf and folder is None:
                 raise InputError("a PDF needs a folder to write to. Add --out DIR.")
@@ -120,6 +130,7 @@ def run(
             failure = _failure(sweep, solved)
             result = Result(_dataset(sweep, first, inputs, solved, made), network)
         if folder:
+            clock.activity = "writing the result"
             storage.write_folder(folder, result._writers(pdf))
             if not failure:
                 (folder / storage.JOURNAL).unlink(missing_ok=True)

@@ -3,8 +3,10 @@ import pytest
 from hypothesis import given, settings
 
 from sunworth import notes
+from sunworth.components.control import Control
 from sunworth.components.home import Home, Storage
-from sunworth.dispatch import battery, household_highs
+from sunworth.data.inputs import Inputs
+from sunworth.dispatch import battery, operator
 from sunworth.dispatch.flows import holding, scheduled_flows
 from sunworth.dispatch.highs import optimize
 from sunworth.errors import SolveError
@@ -20,11 +22,11 @@ from tests.homes import (
     schedule_of,
 )
 
+INPUTS = Inputs()
 
-def solved(home):
-    network = build_network(premises_of(home))
-    household_highs.solve(network)
-    return network
+
+def solved(home, engine="highs"):
+    return operator.Operator(Control(), INPUTS).on_network(premises_of(home), engine).network()
 
 
 def many_days(seed, loss_per_hour):
@@ -39,12 +41,14 @@ def many_days(seed, loss_per_hour):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_kernel_equals_highs_in_every_flow(seed):
     home = many_days(seed, LOSSES_PER_HOUR[seed % len(LOSSES_PER_HOUR)])
-    network, fast = solved(home), battery.optimal(home)
-    schedule = schedule_of(home, network)
-    assert_physical(home, schedule)
-    assert_same_flows(schedule, fast)
-    assert network.objective == pytest.approx(cost_eur(home, fast), abs=1e-5)
-    assert network.links_t.p0[["import", "export"]].min(axis=1).max() < 1e-7
+    fast = battery.optimal(home)
+    for engine in ("highs", "auto"):
+        network = solved(home, engine)
+        schedule = schedule_of(home, network)
+        assert_physical(home, schedule)
+        assert_same_flows(schedule, fast)
+        assert network.objective == pytest.approx(cost_eur(home, fast), abs=1e-5)
+        assert network.links_t.p0[["import", "export"]].min(axis=1).max() < 1e-7
 
 
 def test_a_load_above_the_import_limit_is_refused():
@@ -80,9 +84,9 @@ def test_a_plain_optimize_includes_the_peak_fee():
 
 
 def test_a_search_that_runs_out_of_time_without_a_schedule_fails(monkeypatch):
-    monkeypatch.setattr(household_highs, "SEARCH_SECONDS", 1e-9)
+    monkeypatch.setattr(operator, "SEARCH_SECONDS", 1e-9)
     home = random_home(3, 200)._replace(sell_eur_per_kwh=np.full(200, 0.25), export_limit_kw=9)
-    with notes.collect(), pytest.raises(SolveError, match="time_limit"):
+    with notes.collect(), pytest.raises(SolveError, match="time limit"):
         solved(home)
 
 

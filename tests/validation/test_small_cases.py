@@ -44,8 +44,8 @@ def known(figure):
 def test_a_full_battery_rests_at_a_negative_price(known):
     # Two half-hours tell the reader the step; the run takes them as one hour.
     given = scenario([0, 0], -0.1, -0.1, step="30min", battery=LOSSY | {"initial_soc": 1})
-    result = figures(given, step="1h", engine="auto")
-    assert result.engine == "highs"
+    result = figures(given, step="1h", engine="highs")
+    assert figures(given, step="1h").bill_eur == result.bill_eur
     known(
         "A full, lossy battery for an hour at -0.10: import; export (kWh); bill (EUR)",
         (0, 0, 0),

@@ -68,7 +68,3 @@ class SystemScenario(Scenario):
         scaled = scaled or self.co2_eur_per_t is not None
         batteries = self.grid_battery and self.grid_battery.usable_gwh
         return bool(batteries or (scaled and not isinstance(self.system, System)))
-
-    def refuse_kernel(self) -> None:
-        if self.engine == "kernel":
-            raise InputError("the market's dispatch has no kernel. Use auto or highs.", "engine")

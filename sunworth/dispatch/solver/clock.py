@@ -4,6 +4,7 @@ import logging
 import sys
 import threading
 import time
+from contextvars import ContextVar
 from typing import Self
 
 from sunworth.errors import SolveError
@@ -12,6 +13,7 @@ _FIRST_REPORT_SECONDS = 2.0
 _REPORT_SECONDS = 5.0
 
 logger = logging.getLogger("sunworth.solver")
+_running: ContextVar["Clock | None"] = ContextVar("clock", default=None)
 
 
 class OutOfTime(SolveError):
@@ -19,12 +21,16 @@ class OutOfTime(SolveError):
 
 
 class Clock:
-    """Counts from its creation. Inside a `with` block, it reports `activity` now and then."""
+    """Counts from its creation. Inside a `with` block, it reports `activity` now and then.
+
+    A clock within another leaves the reporting to that one.
+    """
 
     def __init__(self, limit_seconds: float, subject: str = "the programme") -> None:
         self.limit_seconds, self.subject = limit_seconds, subject
         self.activity = "starting"
         self._start = time.monotonic()
+        self.inner: Clock | None = None
         self._done = threading.Event()
 
     @property
@@ -46,18 +52,28 @@ class Clock:
             raise self.out_of_time()
 
     def __enter__(self) -> Self:
+        self._outer, self._token = _running.get(), _running.set(self)
+        if self._outer:
+            self._outer.inner = self
+            return self
         self._reporter = threading.Thread(target=self._report, daemon=True)
         self._reporter.start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        _running.reset(self._token)
+        if self._outer:
+            self._outer.inner = None
+            return
         self._done.set()
         self._reporter.join()
 
     def _report(self) -> None:
         pause = _FIRST_REPORT_SECONDS
         while not self._done.wait(pause):
-            _show(f"Solving {self.subject}, {self.elapsed_seconds:.0f} s: {self.activity}.")
+            inner = self.inner
+            activity = f"{self.activity}, {inner.activity}" if inner else self.activity
+            _show(f"Solving {self.subject}, {self.elapsed_seconds:.0f} s: {activity}.")
             pause = max(_REPORT_SECONDS, self.elapsed_seconds / 10)
 
 

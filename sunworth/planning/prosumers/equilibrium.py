@@ -46,8 +46,13 @@ class Equilibrium(NamedTuple):
 class Homes:
     """The groups' dispatch problems, at any market prices."""
 
-    def __init__(self, groups: list[Group], unpaid: np.ndarray) -> None:
-        zero = Wholesale(np.zeros(len(unpaid)), unpaid)
+    def __init__(self, groups: list[Group], market: Wholesale) -> None:
+        """Only the unpaid steps of `market` count, and not its prices."""
+        zero = market._replace(eur_per_mwh=np.zeros(len(market.unpaid)))
+        self.is_merit_order, self.pays_spot = (
+            market.is_merit_order,
+            market.pays_spot(groups[0].tariff),
+        )
         self.counts = np.array([group.count for group in groups])
         self.premises = [group.priced(zero, zero).premises for group in groups]
         self.homes = [premises.home for premises in self.premises]
@@ -61,7 +66,7 @@ class Homes:
                 operator = Operator(group.household.control, group.household.inputs)
                 self.ruled[index] = operator.dispatch(premises).flows
         self.step_hours = self.homes[0].step_hours
-        self.fixed_eur_per_kw = np.zeros((4, len(groups), len(unpaid)))
+        self.fixed_eur_per_kw = np.zeros((4, len(groups), len(market.unpaid)))
         for index, home in enumerate(self.homes):
             prices = self.fixed_eur_per_kw[:, index]
             prices[IMPORT], prices[EXPORT] = home.buy_eur_per_kwh, -home.sell_eur_per_kwh
@@ -87,25 +92,28 @@ class Homes:
 
     def _best(self, premises: Premises, price_eur_per_mwh: Floats) -> Flows:
         home = premises.home
-        buy = (home.buy_eur_per_kwh + self.buy_slope * price_eur_per_mwh / 1e3).clip(0)
-        sell = home.sell_eur_per_kwh + self.sell_slope * price_eur_per_mwh / 1e3
-        if (sell > buy + 1e-9).any():
-            notes.warn(
-                "In some steps export pays more than import costs. Homes plan as if the two were "
-                "equal, so they could gain more than the gap says."
-            )
-        priced = home._replace(buy_eur_per_kwh=buy, sell_eur_per_kwh=np.minimum(sell, buy))
+        buy = home.buy_eur_per_kwh + self.buy_slope * price_eur_per_mwh / 1e3
+        sell = home.sell_eur_per_kwh + self.sell_slope * self.pays_spot * price_eur_per_mwh / 1e3
+        if self.is_merit_order:
+            if (sell > buy + 1e-9).any():
+                notes.warn(
+                    "In some steps export pays more than import costs. Homes plan as if the two "
+                    "were equal, so they could gain more than the gap says."
+                )
+            buy = buy.clip(0)
+            sell = np.minimum(sell, buy)
+        priced = home._replace(buy_eur_per_kwh=buy, sell_eur_per_kwh=sell)
         return scheduled_flows(premises, battery.optimal(priced))
 
     def bills_eur(self, flows_kw: Floats, price_eur_per_mwh: Floats) -> Floats:
         """One home's, by group."""
-        meters = map(Flow, flows_kw[IMPORT], flows_kw[EXPORT])
-        return np.array(
-            [
-                itemised_bill(home.prices.with_spot(price_eur_per_mwh), meter, home.axis).eur()
-                for home, meter in zip(self.premises, meters, strict=True)
-            ]
-        )
+        bills_eur, sold_at = [], price_eur_per_mwh * self.pays_spot
+        for home, meter in zip(
+            self.premises, map(Flow, flows_kw[IMPORT], flows_kw[EXPORT]), strict=True
+        ):
+            prices = home.prices.with_spot(price_eur_per_mwh, sold_at)
+            bills_eur.append(itemised_bill(prices, meter, home.axis).eur())
+        return np.array(bills_eur)
 
     def gap(self, flows_kw: Floats, best_kw: Floats, price_eur_per_mwh: Floats) -> float:
         """What the homes would gain by their best schedules, over their bills."""
@@ -181,7 +189,6 @@ class _Mixer:
         """
         homes = self.homes
         slope = max(homes.buy_slope, homes.sell_slope)
-        unlike_kw = (homes.buy_slope - slope) * change.import_kw - (
-            homes.sell_slope - slope
-        ) * change.export_kw
-        return (change.cost_eur + unlike_kw @ price_eur_per_mwh * homes.step_hours / 1e3) / slope
+        bought = change.import_kw @ ((homes.buy_slope - slope) * price_eur_per_mwh)
+        sold = change.export_kw @ ((homes.sell_slope * homes.pays_spot - slope) * price_eur_per_mwh)
+        return (change.cost_eur + (bought - sold) * homes.step_hours / 1e3) / slope

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from sunworth.analysis.prices import is_negative
 from sunworth.components.asset import Sizes
 from sunworth.components.charges import Prices
 from sunworth.components.premises import Premises
@@ -23,13 +24,24 @@ class Wholesale(NamedTuple):
     eur_per_mwh: Floats
     unpaid: NDArray[np.bool_]
     """The steps that count as having a negative price."""
+    is_merit_order: bool
+    """If so, no price is really negative, and the steps at zero stand in for those."""
 
     def retail(self, tariff: Tariff, household: Household) -> Prices:
         premises, nothing = household.premises, np.where(self.unpaid, _JUST_BELOW_ZERO, 0.0)
         fixed = tariff.prices(
             premises.axis, household.inputs, premises.load_kw, wholesale_eur_per_mwh=nothing
         )
-        return fixed.with_spot(self.eur_per_mwh)
+        return fixed.with_spot(self.eur_per_mwh, self.eur_per_mwh * self.pays_spot(tariff))
+
+    def pays_spot(self, tariff: Tariff) -> NDArray[np.bool_]:
+        """The steps in which export earns the wholesale part of its pay."""
+        return ~self.unpaid | (tariff.paid.pay_at_negative_prices or self.is_merit_order)
+
+    def at(self, eur_per_mwh: Floats) -> Self:
+        """The market at other prices, whose own sign says which steps go unpaid."""
+        unpaid = self.unpaid if self.is_merit_order else is_negative(eur_per_mwh)
+        return self._replace(eur_per_mwh=eur_per_mwh, unpaid=unpaid)
 
 
 @dataclass(frozen=True, eq=False)

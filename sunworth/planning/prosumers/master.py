@@ -24,15 +24,18 @@ class MarketMaster:
         self.system, self.step_hours = system, system.axis.step_hours
         self.programme = WarmProgramme(build_network(system, load_mw, nothing, nothing))
         self._balance = self.programme.balance_rows()
-        self._curtailed = self._add(nothing, np.inf, sparse.eye_array(len(nothing)))
-        start_from_merit_order(self.programme, system.demand_mw)
+        most_curtailed_mw = np.inf if system.is_merit_order else 0
+        self._curtailed = self._add(nothing, most_curtailed_mw, sparse.eye_array(len(nothing)))
+        if system.is_merit_order:
+            start_from_merit_order(self.programme, system.demand_mw)
         self._in_use: list[Indices] = []
         self._choices = np.empty(0, dtype=np.int32)
 
     @property
     def price_eur_per_mwh(self) -> Floats:
+        price = self.programme.solution.dual[self._balance] / self.step_hours
         # Free curtailment keeps prices from falling below zero by more than rounding.
-        return self.programme.solution.dual[self._balance].clip(0) / self.step_hours
+        return price.clip(0) if self.system.is_merit_order else price
 
     def solve_with(self, draw_mw: Floats) -> None:
         """Solve with this net draw of the homes, and with none of the earlier options."""

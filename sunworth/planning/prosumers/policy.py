@@ -16,6 +16,14 @@ from sunworth.planning.prosumers.master import MarketMaster
 from sunworth.planning.prosumers.schedule_pool import EXPORT, IMPORT
 
 _MOST_CHOICE_ROUNDS = 6
+_STAND_IN = (
+    "The merit order has no negative prices. Feed-in goes unpaid in the steps whose price would be "
+    "zero if the homes did not answer to that rule."
+)
+_PLANNED_ON = (
+    "Homes plan for no pay in the steps whose price would be negative if they did not answer to "
+    "that rule, and the gap is for that plan. Their bills follow the final prices."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +43,8 @@ class Settled:
     groups: list[Group]
     homes: Homes
     equilibrium: Equilibrium
-    unpaid: np.ndarray
+    expected: Wholesale
+    """The market that the homes planned on."""
     before: Wholesale
     """The market without the homes' PV and batteries."""
     before_cost_eur: float
@@ -52,23 +61,23 @@ def settle_policy(population: Population) -> tuple[MarketMaster, Settled]:
     limits = tolerance, population.max_iterations
     market = MarketMaster(population.system, population.load_mw)
     market.solve_with(population.load_mw)
-    before = Wholesale(market.price_eur_per_mwh, np.zeros(len(population.load_mw), dtype=bool))
+    price, is_merit_order = market.price_eur_per_mwh, population.system.is_merit_order
+    always_paid = np.zeros(len(price), dtype=bool)
+    before = Wholesale(price, always_paid, is_merit_order).at(price)
     before_eur = market.programme.network_cost
     chooser, expected = Chooser(population.tilts, population.azimuths, before), before
     groups = [chooser.best(group, before) for group in population.groups]
     if not groups[0].tariff.sell.pay_at_negative_prices:
-        notes.assume(
-            "The model has no negative prices. Feed-in goes unpaid in the steps whose price would "
-            "be zero if the homes did not answer to that rule."
-        )
-        settle(Homes(groups, before.unpaid), market, before.eur_per_mwh, *limits)
-        expected = Wholesale(market.price_eur_per_mwh, market.price_eur_per_mwh < ZERO_EUR_PER_MWH)
+        notes.assume(_STAND_IN if is_merit_order else _PLANNED_ON)
+        settle(Homes(groups, before._replace(unpaid=always_paid)), market, price, *limits)
+        price = market.price_eur_per_mwh
+        expected = before._replace(unpaid=price < ZERO_EUR_PER_MWH).at(price)
         groups = [chooser.best(group, expected) for group in groups]
 
     seen: list[Floats] = []
     iterations = 0
     while True:
-        homes = Homes(groups, expected.unpaid)
+        homes = Homes(groups, expected)
         found = settle(homes, market, expected.eur_per_mwh, *limits)
         iterations += found.iterations
         seen.append(market.price_eur_per_mwh)
@@ -88,4 +97,4 @@ def settle_policy(population: Population) -> tuple[MarketMaster, Settled]:
             "convergence_gap. Raise max_iterations."
         )
     found = found._replace(iterations=iterations)
-    return market, Settled(groups, homes, found, expected.unpaid, before, before_eur, gain_eur)
+    return market, Settled(groups, homes, found, expected, before, before_eur, gain_eur)

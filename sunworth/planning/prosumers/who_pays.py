@@ -23,7 +23,7 @@ def rooftop_mw(settled: Settled) -> tuple[Floats, Floats]:
 
 def per_home(settled: Settled, price_eur_per_mwh: Floats) -> pd.DataFrame:
     """A row for each group."""
-    now, before = Wholesale(price_eur_per_mwh, settled.unpaid), settled.before
+    now, before = settled.expected.at(price_eur_per_mwh), settled.before
     meters = map(Flow, *settled.equilibrium.flows_kw[[IMPORT, EXPORT]])
     rows = zip(settled.groups, meters, strict=True)
     return pd.DataFrame([_home(g.priced(now, before), meter, now, before) for g, meter in rows])

@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import xarray as xr
 
 from sunworth import studies
 from sunworth.components.scenario import Scenario
 from sunworth.data.inputs import Inputs
-from sunworth.dispatch.highs import optimize
 from sunworth.errors import InputError, suggestion
 from sunworth.networks.base import quiet
 from sunworth.reports.columns import Column
@@ -68,13 +67,24 @@ class Study(Generic[S]):
         """Solve one case, through the user's extension if there is one."""
         if inputs.extension is None or self.carries_extension:
             return self.solve(case, inputs, many)
+        from sunworth.dispatch.solver import solve
+
         network, start = self.build_network(case, inputs), time.perf_counter()
         if inputs.extension.extend:
             with quiet():
                 inputs.extension.extend(network)
-        optimize(network, extra_functionality=inputs.extension.extra_functionality)
+        found = solve(
+            network,
+            engine=solver_engine(case),
+            extra_functionality=inputs.extension.extra_functionality,
+        )
         seconds = time.perf_counter() - start
-        return replace(self.evaluate(case, inputs, network), solve_seconds=seconds)
+        outcome = self.evaluate(case, inputs, network)
+        return replace(outcome, engine=found.engine, solve_seconds=seconds)
+
+
+def solver_engine(case: Scenario) -> Literal["auto", "highs"]:
+    return "highs" if case.engine == "highs" else "auto"
 
 
 def labelled(dimension: str, variables: Mapping[str, tuple[Any, str, str]]) -> dict[str, Any]:

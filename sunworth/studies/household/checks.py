@@ -10,7 +10,7 @@ from sunworth.components.report import Report
 from sunworth.data import annual
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import TimeAxis
-from sunworth.dispatch.operator import Operator, require_exact
+from sunworth.dispatch.operator import Operator
 from sunworth.errors import InputError
 from sunworth.planning.household import Household
 from sunworth.studies.household.prepare import prepare
@@ -20,8 +20,6 @@ from sunworth.studies.household.schema import HouseholdScenario
 def check(case: HouseholdScenario, inputs: Inputs) -> None:
     household = prepare(case, inputs)
     premises, control = household.premises, household.control
-    if case.engine == "kernel" and control.has_foresight:
-        require_exact(premises)
     if premises.other_assets and not control.has_foresight:
         mend = "Use `strategy: optimal` without a forecast."
         raise InputError(f"cannot run {premises.other_assets[0]}. {mend}", "strategy")

@@ -54,7 +54,6 @@ class MarketScenario(SystemScenario):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.refuse_kernel()
         if self.region_shares is not None and self.region_caps_gw is not None:
             raise InputError("cannot go with region_shares. Keep one of the two.", "region_caps_gw")
         return self

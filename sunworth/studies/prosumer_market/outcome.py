@@ -2,12 +2,16 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sunworth import notes
 from sunworth.analysis import market
 from sunworth.analysis.market import MarketSolution
 from sunworth.data.timeaxis import Floats
+from sunworth.networks.base import engine_of
+from sunworth.networks.prosumers import FORCED_CURTAILMENT
 from sunworth.planning.prosumers import who_pays
 from sunworth.planning.prosumers.group import Group
 from sunworth.planning.prosumers.policy import Population, Settled
@@ -58,8 +62,12 @@ def outcome(
         settled.metered_mw,
         who_pays.rooftop_mw(settled),
     )
+    population.system.warn_of_merit_order(used_mw + curtailed_mw)
     summary = solution.summary(used_mw, used_mw + curtailed_mw)
-    summary["curtailed_twh"] += curtailed_mw.sum() * settled.homes.step_hours / 1e6
+    forced_mw = -np.asarray(solution.output_mw.get(FORCED_CURTAILMENT, 0.0))
+    if forced_mw.max() > 1e-3:
+        notes.warn("The market cannot take all that the homes export, so its price hits the floor.")
+    summary["curtailed_twh"] += (curtailed_mw + forced_mw).sum() * settled.homes.step_hours / 1e6
     summary |= {
         "system_saving_eur": gains["system_saving_eur"],
         "peak_feed_in_gw": export_mw.max() / 1e3,
@@ -86,7 +94,7 @@ def outcome(
         dataset = solution.series(observed_eur_per_mwh).assign(labelled("time", series))
         return dataset.assign(_by_group(table, settled.groups))
 
-    return Outcome("highs", seconds, summary, details, lambda: network)
+    return Outcome(engine_of(network), seconds, summary, details, lambda: network)
 
 
 def _means(table: pd.DataFrame, counts: Floats) -> dict[str, float]:

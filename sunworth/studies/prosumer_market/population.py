@@ -30,12 +30,8 @@ from sunworth.studies.prosumer_market.schema import HouseholdType, ProsumerMarke
 
 def population_of(case: ProsumerMarketScenario, inputs: Inputs) -> Population:
     system = power_system(case, inputs)
-    if not system.is_merit_order:
-        raise InputError(
-            "has prices below zero, and this study needs a merit order. Use 2018, or a system "
-            "without based_on.",
-            "system",
-        )
+    if system.neighbours:
+        notes.assume("The neighbours build nothing alongside the homes.")
     axis = system.axis
     # Memoised by what the homes depend on, so that policies share their series.
     key = "prosumers", irradiance_key(case, axis), tuple(case.households.items())

@@ -74,7 +74,6 @@ class ProsumerMarketScenario(SystemScenario):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.refuse_kernel()
         if not any(kind.count for kind in self.households.values()):
             raise InputError("all have a count of 0. Add some homes.", "households")
         if self.system != 2018 and EXPORTS in self.system.renewables:

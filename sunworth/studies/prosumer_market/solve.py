@@ -10,8 +10,8 @@ from sunworth import notes
 from sunworth.analysis import zone
 from sunworth.components.market.power_system import observed_price
 from sunworth.data.inputs import UNKNOWN_TERMS, Extension, Inputs
-from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.operator import compile_kernels
+from sunworth.dispatch.solver import solve as solve_network
 from sunworth.errors import InputError, SolveError
 from sunworth.networks import prosumers
 from sunworth.networks.base import quiet, require_solved
@@ -76,10 +76,10 @@ def _with_status_quo(
             raise SolveError(UNKNOWN_TERMS)
         if extension.extend:
             extension.extend(network)
-        optimize(network, extra_functionality=extension.extra_functionality)
+        solve_network(network, extra_functionality=extension.extra_functionality)
         price, cost_eur = zone.prices_of(network), zone.cost_eur(network, zone.own_buses(network))
     except SolveError as error:
         notes.warn(f"The status quo cannot be solved, so savings and gains are missing: {error}")
         price, cost_eur = load_mw * np.nan, np.nan
-    before = settled.before._replace(eur_per_mwh=price)
+    before = settled.before.at(price)
     return replace(settled, before=before, before_cost_eur=cost_eur)

@@ -17,7 +17,7 @@ from sunworth.components.premises import Additions, Premises
 from sunworth.components.pv_asset import PVAsset
 from sunworth.data.inputs import Inputs
 from sunworth.data.timeaxis import Floats, TimeAxis
-from sunworth.dispatch.operator import HIGHS_UP_TO_STEPS, Dispatch, Operator
+from sunworth.dispatch.operator import Dispatch, Operator
 from sunworth.errors import InputError
 from sunworth.networks import household
 from sunworth.planning.user_network import as_solved
@@ -66,18 +66,17 @@ def build_network(case: SolarShareScenario, inputs: Inputs) -> "pypsa.Network":
 
 def solve(case: SolarShareScenario, inputs: Inputs, many: bool) -> Outcome:
     premises = country(case, inputs)
-    # Charging from any surplus is optimal here.
-    operator = Operator(Control(strategy="early"), inputs)
-    small = not many and premises.axis.size <= HIGHS_UP_TO_STEPS
-    on_highs = case.engine == "highs" or (case.engine == "auto" and small)
-    dispatch = operator.on_network(premises, "highs") if on_highs else operator.dispatch(premises)
+    # Charging from any surplus is optimal here, so the rule is the kernel.
+    is_ruled = case.engine == "kernel" or (case.engine == "auto" and many)
+    operator = Operator(Control("early" if is_ruled else "optimal", engine=case.engine), inputs)
+    dispatch = operator.reported(premises, alone=True)
     return _outcome(dispatch, operator.seconds)
 
 
 def evaluate(case: SolarShareScenario, inputs: Inputs, network: "pypsa.Network") -> Outcome:
     """Whatever the user has added to the network counts as part of demand."""
     premises = as_solved(country(case, inputs), network).with_assets(Additions())
-    return _outcome(Dispatch.read(premises, network, "highs"), 0.0)
+    return _outcome(Dispatch.read(premises, network), 0.0)
 
 
 def _in_gw(network: "pypsa.Network") -> "pypsa.Network":

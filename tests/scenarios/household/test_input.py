@@ -50,9 +50,6 @@ WATTS = series([1000, 0], "pv_w")
         ({"tariff.buy.spot": "market"}, "tariff.buy.spot: .*prosumer_market"),
         ({"tariff.buy.vat": 19}, "tariff.buy.vat: .*write 0.19"),
         ({"tariff.sell.preset": "de_2025"}, "tariff.sell.wholesale: is missing"),
-        ({"tariff.buy.eur_per_kwh": -0.1}, "engine: .*negative buy prices"),
-        ({"tariff.sell.eur_per_kwh": 0.4}, "engine: .*sell price above"),
-        ({"tariff.buy.peak_eur_per_kw": 1}, "engine: .*peak fee"),
         ({"tariff.buy.peak_eur_per_kw": 1, "step": "10min"}, "step: must divide the quarter"),
         ({"finance.discount_rate": 5}, "finance.discount_rate: .*For 5 %, write 0.05"),
         ({"finance.loan.amount_eur": 1500}, "loan.amount_eur: 1,500 EUR is above .* 1,000 EUR"),
@@ -76,10 +73,10 @@ def test_a_dumped_scenario_validates_to_itself(example):
         assert HouseholdScenario.model_validate(case.model_dump()) == case
 
 
-def test_auto_takes_the_kernel_for_a_sweep_except_where_it_is_not_exact():
-    result = run(HOME, engine="auto", sweep={"tariff.sell.eur_per_kwh": [0.1, 0.4]})
-    assert result.summary.engine.tolist() == ["kernel", "highs"]
-    assert any("sell price above" in note.text for note in result.notes)
+def test_a_sweep_takes_the_kernel_at_any_prices_and_the_banded_method_for_a_peak_fee():
+    sweep = {"tariff.buy.peak_eur_per_kw": [0, 1], "tariff.sell.eur_per_kwh": [0.1, 0.4]}
+    engines = run(HOME, sweep=sweep).summary.engine
+    assert engines.tolist() == ["kernel", "kernel", "banded", "highs"]
 
 
 def test_cases_that_share_series_do_not_share_their_differences():

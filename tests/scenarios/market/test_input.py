@@ -31,7 +31,6 @@ pytestmark = pytest.mark.filterwarnings("ignore:The system covers")
         ("capacity_gw", {"biomas": 1}, "Did you mean biomass?"),
         ("capacity_gw", {"nuclear": 1}, "no nuclear plant"),
         ("regions", {"rome": {"latitude": 42, "longitude": 12}}, "too far"),
-        ("engine", "kernel", "has no kernel"),
     ],
 )
 def test_bad_input_is_named(key, value, message):
