@@ -9,7 +9,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def compiled(**options: Any) -> Callable[[F], F]:
-    """`njit` with a cache on disk, or without one where numba finds no folder to write to."""
+    """`njit` with a cache on disk, or without one where numba finds no folder to write to.
+
+    Kernels release the GIL, so that progress can be reported while they run.
+    """
+    options["nogil"] = True
 
     def decorate(function: F) -> F:
         try:

@@ -101,7 +101,8 @@ class HouseholdModel:
         outlet_kw = self.load_kw + np.where(self.sell < 0, 0, self._most_kw("Link", "export"))
         trapped = np.minimum(outlet_kw, self.inverter_kw) < self.discharge_kw
         before = np.cumsum(paid_to_use[::-1])[::-1] > 0
-        steps = paid_to_use | (trapped & before & self.keys["grid_export"])
+        may_overflow = self.keys["grid_export"] | (self.inverter_kw < self.discharge_kw)
+        steps = paid_to_use | (trapped & before & may_overflow)
         self._one_way(steps, {"charge": self.charge_kw, "discharge": self.drawn_kw})
 
     def _one_way(self, steps: NDArray[np.bool_], most_kw: dict[str, Floats]) -> None:

@@ -72,6 +72,13 @@ def test_a_battery_cannot_waste_its_charge_to_make_room_for_a_negative_price():
     assert not np.any(schedule_of(home, solved(home))[:5])
 
 
+def test_a_battery_cannot_waste_its_charge_behind_a_small_shared_inverter():
+    storage = Storage(4, 5, 5, 0.8, 0.8, initial_kwh=4, grid_export=False)
+    load, buy = np.array([5.0, 0, 0]), np.array([0.2, -0.2, -0.2])
+    home = Home(1, load, 0 * load, buy, buy - 1, storage, inverter_kw=1)
+    assert solved(home).objective == pytest.approx(least_cost_eur(home, one_way=True), abs=1e-6)
+
+
 def test_a_plain_optimize_includes_the_peak_fee():
     load = np.array([0.0, 0, 0, 6, 6, 6])
     home = Home(
