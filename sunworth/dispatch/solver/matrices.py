@@ -26,6 +26,8 @@ class Matrices:
         with quiet():
             parts = model.matrices
             cost, hessian = parts.c, parts.Q
+        # linopy's own solve drops infinite rows, and would then trip over this cached index.
+        model.constraints.label_index.invalidate()
         if len(model.variables.sos) or parts.indicator_A is not None:
             raise InputError("HiGHS cannot solve special ordered sets or indicator constraints.")
         self._sign = -1.0 if model.objective.sense == "max" else 1.0
@@ -67,13 +69,9 @@ class Matrices:
                 return self.rows(name, bus)
         raise KeyError(bus)
 
-    def cost_of(self, expression: "linopy.LinearExpression") -> Floats:
-        """An expression's factor for each column."""
-        columns = self._column_of[expression.vars.values.ravel()]
-        factors = expression.coeffs.transpose(*expression.vars.dims).values.ravel()
-        used = (columns >= 0) & ~np.isnan(factors)
-        cost = np.bincount(columns[used], factors[used], len(self._column_labels))
-        return cost / self._column_scaling
+    def by_column(self, cost_by_label: Floats) -> Floats:
+        """Costs by linopy's variable label, as costs of the programme's columns."""
+        return cost_by_label[self._column_labels] / self._column_scaling
 
     def describe_column(self, column: int) -> tuple[str, dict[str, Any]]:
         """The variable's name, and the column's coordinates in it."""
