@@ -70,7 +70,7 @@ class Dispatcher:
         output_pu = sparse.coo_array(
             np.column_stack(
                 [
-                    yields.output(region, candidates.layouts[:, layout])
+                    yields.output(int(region), candidates.layouts[:, layout])
                     for region, layout in zip(regions, layouts, strict=True)
                 ]
             )
@@ -109,12 +109,14 @@ class Dispatcher:
 
 def search(dispatcher: Dispatcher, candidates: Candidates) -> Optimum:
     """The choice of least cost at bids. It starts from the best yield, whatever the policy."""
-    yields, system, subject = candidates.yields, dispatcher.system, dispatcher.clock.subject
+    yields, system = candidates.yields, dispatcher.system
     layout_mw = candidates.best_layouts(yields.full_load_hours)
     solution = dispatcher.dispatch(yields.total_output(layout_mw @ candidates.layouts.T))
+    dispatcher.clock.activity = "sampling the orientations"
     shortlist = Shortlist(candidates, system.demand_mw - system.renewable_mw.to_numpy().sum(axis=1))
     offered = layout_mw > 0
     for done in range(_MOST_ROUNDS):
+        dispatcher.clock.activity = f"comparing the orientations, round {done + 1}"
         capacity_mw, price = layout_mw @ candidates.layouts.T, dispatcher.prices(solution)
         margin = price - dispatcher.bid_eur_per_mwh
         # Below its bid, added PV is curtailed and loses nothing.
@@ -123,9 +125,7 @@ def search(dispatcher: Dispatcher, candidates: Candidates) -> Optimum:
             capacity_mw, earnings, gap_scale_eur(system, price, solution.objective)
         )
         if gap <= GAP_TOLERANCE:
-            dispatcher.clock.subject = subject
             return Optimum(capacity_mw, solution.objective, gap, price)
-        dispatcher.clock.subject = f"{subject} (orientation round {done + 1}, gap {gap:.0e})"
         if done < _ROUNDS_THAT_DROP:
             offered = np.zeros_like(offered)
         offered |= shortlist.at(yields.total_output(capacity_mw), margin, earnings)

@@ -38,7 +38,7 @@ class Shortlist:
         shape = len(self._regions), len(yields.planes), count
         self._output_pu = np.empty(shape, np.float32)
         for at, region in enumerate(self._regions):
-            self._output_pu[at] = yields.sampled(region, self._steps).T
+            self._output_pu[at] = yields.sampled(int(region), self._steps).T
 
     def at(self, output_mw: Floats, margin_eur_per_mwh: Floats, earnings: Floats) -> Mask:
         """By region and layout, from a dispatch with this much added PV available.
@@ -64,7 +64,7 @@ class Shortlist:
         limit_mw = candidates.limits.limit_mw[:, None]
         used = _highest(weights, _MOST_IN_USE) & (weights > _LEAST_SHARE * limit_mw)
         # Near ties are beyond a rough curve, so the runners-up come along.
-        close = _highest(expected @ candidates.layouts, _BEST_EARNERS) & used.any(axis=1)[:, None]
+        close = _highest(expected @ candidates.layouts, _BEST_EARNERS) & used.any(1, keepdims=True)
         # The last move's layouts hold all the added PV, so the list alone is feasible.
         return used | close | (best_mw > 0)
 

@@ -59,7 +59,7 @@ def least_cost_eur(scenario):
     return network.objective
 
 
-@pytest.mark.parametrize(("keys", "bid_eur_per_mwh"), [(SHARES, 0), (CAPS, -25)])
+@pytest.mark.parametrize(("keys", "bid_eur_per_mwh"), [(SHARES, 0), (CAPS, -10)])
 def test_the_choice_and_its_gap_hold_against_all_layouts(keys, bid_eur_per_mwh, monkeypatch):
     def with_bid(*arguments, build=market.build_network):
         network = build(*arguments)
@@ -95,8 +95,8 @@ def test_the_choice_and_its_gap_hold_against_all_layouts(keys, bid_eur_per_mwh, 
     assert saving_eur > 1e-3 * scale_eur(best)
     assert south.summary.cost_above_optimum_eur.item() == pytest.approx(saving_eur, rel=1e-3)
 
-    assert sw.evaluate(scenario, best.network()).summary.optimality_gap.item() <= 1e-6
-    unproven = sw.evaluate(scenario, south.network()).summary.iloc[0]
+    assert sw.evaluate(scenario, best.network).summary.optimality_gap.item() <= 1e-6
+    unproven = sw.evaluate(scenario, south.network).summary.iloc[0]
     assert saving_eur <= unproven.optimality_gap * scale_eur(south) < 5 * saving_eur
     assert np.isnan(unproven.cost_above_optimum_eur)
 
