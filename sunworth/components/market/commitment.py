@@ -34,7 +34,7 @@ class Commitment(Component):
     must_run: dict[Fuel, Share] = Field(
         {"nuclear": 0.55, "lignite": 0.26, "hard_coal": 0.15, "gas": 0.24, "oil": 0}
     )
-    """By fuel, the share of mean available capacity that always runs. Lignite and gas are fitted."""
+    """By fuel, the share of mean available capacity that must run. Lignite and gas are fitted."""
     heat_swing: Share = 0.4
     """Must-run hard coal and gas supply heat: this share more in January, and less in July."""
     minimum_load: dict[Fuel, Share] = Field(

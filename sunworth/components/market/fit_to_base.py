@@ -48,7 +48,10 @@ def check_period(system: System, base: System, readings: Mapping[str, list[Readi
             "Replace those too, to model a real year."
         )
     else:
-        notes.assume(f"{weather}. Its hours are not those of the real 2025.")
+        notes.assume(
+            f"{weather}. Its hours are not those of the real 2025, and added PV has the yield of "
+            "a very sunny year."
+        )
 
 
 def _days(reading: Reading) -> str:

@@ -1,14 +1,11 @@
 """A site's weather in step with a market year, so that its PV meets the prices that PV causes."""
 
-import numpy as np
-
 from sunworth import notes
 from sunworth.components.market.places import Place, is_near, places
 from sunworth.components.market.power_system import time_axis
 from sunworth.components.market.regions import Region
 from sunworth.components.market.scenario import SystemScenario
 from sunworth.components.market.system import Base, System
-from sunworth.data import market
 from sunworth.data.inputs import Inputs
 from sunworth.data.reference_years import nearest_reference_year
 from sunworth.data.timeaxis import TimeAxis
@@ -30,25 +27,25 @@ def weather_of(name: str, place: Place, axis: TimeAxis) -> Weather:
 def system_weather(
     system: Base, latitude: float, longitude: float, inputs: Inputs, key: str = "site"
 ) -> Weather:
-    """Hourly weather on a bundled system's calendar, at the nearest region's yearly irradiation."""
+    """Hourly weather on a bundled system's calendar, with the irradiation of a typical year."""
     if not is_near(latitude, longitude):
         mend = "Give prices and weather of your own."
         raise InputError(f"is too far from Germany for the weather of {system}. {mend}", key)
 
     def derive() -> Weather:
-        regions = market.regions()
-        east = (regions["longitude"] - longitude) * np.cos(np.radians(latitude))
-        nearest = np.hypot(regions["latitude"] - latitude, east).idxmin()
-        irradiation = float(regions.at[nearest, "irradiation_kwh_per_m2"])
-        site = Region(latitude=latitude, longitude=longitude, irradiation_kwh_per_m2=irradiation)
-        keys = System.model_validate(system)
-        case = SystemScenario(study="market", system=keys, regions={"site": site})
+        regions = {"site": Region(latitude=latitude, longitude=longitude)}
+        case = SystemScenario(study="market", system=System.model_validate(system), regions=regions)
         axis = time_axis(case, inputs)
+        place = places(case, axis, inputs)["site"]
+        # 2018 was very sunny, and would add a quarter to the yield of every year of an appraisal.
+        typical = nearest_reference_year(latitude, longitude).on(axis)
+        scale = typical["ghi"].sum() / place.ghi.sum()
         notes.assume(
-            f"The site has the sun of {system}, in step with its prices. That is the sunny year "
-            "2018 as a mean over the country: yields are above those of a typical year, and "
-            "passing clouds are smoothed."
+            f"The site has the sun of {system}, in step with its prices. It is a mean over the "
+            f"country in 2018, scaled by {scale:.2f} to the site's typical year. That understates "
+            "PV peaks, and so the curtailment under a feed-in limit."
         )
-        return weather_of(f"weather of {system}", places(case, axis, inputs)["site"], axis)
+        scaled = place._replace(ghi=scale * place.ghi, dhi=scale * place.dhi)
+        return weather_of(f"weather of {system}", scaled, axis)
 
     return inputs.memo(("system weather", system, latitude, longitude), derive)

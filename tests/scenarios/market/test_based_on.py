@@ -13,7 +13,7 @@ from sunworth.components.market.system import bundled
 from sunworth.data import market
 from sunworth.data.inputs import Inputs
 from sunworth.scenarios.source import Source
-from sunworth.scenarios.sweep import Grid
+from sunworth.scenarios.sweep import Sweep
 from sunworth.studies.market.problem import problem_of
 from tests.markets import days_of_de_2025, series
 
@@ -24,7 +24,7 @@ TODAY, INPUTS = {"study": "market", "system": "de_2025"}, Inputs()
 
 def case_of(scenario, **overrides):
     overrides = {key.replace("__", "."): value for key, value in overrides.items()}
-    return Grid.of(Source.of(scenario, overrides)).case(())
+    return Sweep.of(Source.of(scenario, overrides)).case(())
 
 
 def warnings_of(scenario, **overrides):
@@ -137,7 +137,7 @@ DEMAND_MW = days_of_de_2025(days=7)["system"]["demand"]
 )
 def test_what_does_not_fit_is_refused_by_name(overrides, message):
     with pytest.raises(sw.InputError, match=message), notes.collect():
-        power_system(Grid.of(Source.of(TODAY, overrides)).case(()), INPUTS)
+        power_system(Sweep.of(Source.of(TODAY, overrides)).case(()), INPUTS)
 
 
 def test_a_real_series_beside_the_bundled_weather_is_warned_of():
