@@ -28,7 +28,7 @@ def mean_days(cases: Mapping[str, xr.Dataset], looks: Looks) -> Figure:
     rows = [(PRICE, "Price (EUR/MWh)", 1.0)]
     # After curtailment, its shape would depend on which of equally cheap hours storage charges in.
     if all(_ADDED in c for c in cases.values()) and any(c[_ADDED].any() for c in cases.values()):
-        rows.insert(0, (_ADDED, "Added PV before curtailment (GW)", 1e3))
+        rows.insert(0, (_ADDED, "Added PV before\ncurtailment (GW)", 1e3))
     seasons = seasons_in(cases)
     figure, grid = style.new_figure(
         len(rows), len(seasons), 2.3 * len(rows) + 1, sharex=True, sharey="row", squeeze=False
