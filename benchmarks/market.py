@@ -6,6 +6,9 @@ the orientations given. The full programme is that network with a capacity varia
 orientations in each region, solved by HiGHS with its defaults. Both sides of a ratio for one case
 count building and solving the model, and no reading, irradiance or compiling. Times are processor
 seconds, and memory is the peak of a fresh process.
+
+That case of `de_2025` needs one round after its first dispatch. With one-sided modules alone it
+needs two, and each round costs about 0.3 plain dispatches.
 """
 
 from collections.abc import Iterator
