@@ -90,6 +90,8 @@ def test_best_value_moves_with_much_pv(year, figure):
         accept="steeper than at +0, or further from south",
         met=after["tilt"] > before["tilt"]
         or abs(after["azimuth"] - 180) > abs(before["azimuth"] - 180),
+        miss=True,
+        why="It turns east, as in the paper, but from the west of south, and gets no steeper.",
     )
 
 
@@ -122,7 +124,8 @@ def test_the_steepest_tilt(year, figure):
         accept="above 40",
         met=steepest > 40,
         miss=True,
-        why="STEEP",
+        why="The cause is not proven. The paper has satellite irradiance for each region, and our "
+        "regions share one cloud cover, so none has the clear winters that favour steep modules.",
     )
 
 

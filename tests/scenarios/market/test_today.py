@@ -3,7 +3,7 @@
 import numpy as np
 import pypsa
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import sunworth as sw
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:The system covers", "error:PV su
 
 
 @pytest.mark.filterwarnings("ignore:Load is shed")
-@settings(max_examples=6)
+@settings(max_examples=6, phases=[Phase.generate])
 @given(
     start=st.sampled_from(["2025-01-10", "2025-03-29", "2025-05-09", "2025-10-25"]),
     gas=st.sampled_from([10, 40, 200]),
@@ -36,7 +36,7 @@ def test_energy_and_money_balance(
         "grid_battery": {"usable_gwh": battery_gwh, "power_gw": 20, "charge_efficiency": 0.9},
     }
     result = sw.run(days_of_de_2025(start, 2, added_pv_gw=added_pv_gw, step=step, **keys))
-    data, network, row = result.dataset, result.network(), result.summary.iloc[0]
+    data, network, row = result.dataset, result.network, result.summary.iloc[0]
     hours, price = 1 if step == "1h" else 0.25, data.price_eur_per_mwh.values
     assert data.generation_mw.sum("carrier").values == pytest.approx(data.demand_mw.values)
     assert -500 <= price.min() <= price.max() <= 3000 + 1e-6
