@@ -12,7 +12,7 @@ import sunworth
 from sunworth import notes
 from sunworth.components.asset import positive
 from sunworth.components.battery import Battery, BatteryAsset
-from sunworth.components.charges import Prices
+from sunworth.components.charges import Charge, Prices
 from sunworth.components.home import Home, Schedule, Storage
 from sunworth.components.premises import Premises
 from sunworth.components.pv_asset import PVAsset
@@ -86,6 +86,9 @@ def premises_of(home):
         "battery": BatteryAsset(size=home.storage.capacity_kwh, keys=Battery(usable_kwh=1)),
     }
     prices = Prices.plain(home.buy_eur_per_kwh, home.sell_eur_per_kwh)
+    prices = Prices(
+        (*prices.charges, Charge("peak", "grid_operator", "peak", home.peak_eur_per_kw))
+    )
     return _Given(axis_of(home), home.load_kw, prices, assets, given=home)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from sunworth.components.asset import Flow
 from sunworth.components.charges import Basis, Charge, Payee, Prices
 from sunworth.data import annual
-from sunworth.data.billing_periods import monthly_peaks_kw, peak_intervals
+from sunworth.data.billing_periods import bills_per_year, monthly_peaks_kw
 from sunworth.data.timeaxis import Floats, TimeAxis
 
 _PERIODS = {"import": "step", "export": "step", "peak": "month", "year": "year"}
@@ -19,15 +19,12 @@ class BillLine(NamedTuple):
     name: str
     payee: Payee
     basis: Basis
+    period: str
+    """How often it is measured: in each `step`, `month` or `year`."""
     eur: float
     """For the span of the axis."""
     eur_per_year: float
     """Scaled up by its own period: the peak of one week stands for twelve monthly fees."""
-
-    @property
-    def period(self) -> str:
-        """How often it is measured: in each `step`, `month` or `year`."""
-        return _PERIODS[self.basis]
 
 
 class Bill(tuple[BillLine, ...]):
@@ -50,8 +47,11 @@ def itemised_bill(prices: Prices, meter: Flow, axis: TimeAxis) -> Bill:
     for charge in prices.charges:
         rate, quantity, scale = _terms(charge, meter, axis)
         eur = scale * float(np.einsum("t,t", rate, quantity))
-        years = _billed_years(axis) if charge.basis == "peak" else annual.years(axis)
-        lines.append(BillLine(charge.name, charge.payee, charge.basis, eur, eur / years))
+        yearly_eur = eur / annual.years(axis)
+        if charge.basis == "peak":
+            yearly_eur = float(rate * quantity @ bills_per_year(axis))
+        period = _PERIODS[charge.basis]
+        lines.append(BillLine(charge.name, charge.payee, charge.basis, period, eur, yearly_eur))
     return Bill(lines)
 
 
@@ -59,15 +59,6 @@ def energy_eur_by_step(prices: Prices, meter: Flow, axis: TimeAxis) -> Floats:
     """The lines that are measured in each step, summed: energy bought less energy sold."""
     terms = (_terms(c, meter, axis) for c in prices.charges if _PERIODS[c.basis] == "step")
     return np.sum([rate * quantity * scale for rate, quantity, scale in terms], axis=0)
-
-
-def peak_fee_weight(axis: TimeAxis) -> float:
-    """What a euro of peak fee on this axis counts in a year, against a euro of energy."""
-    return annual.years(axis) / _billed_years(axis)
-
-
-def _billed_years(axis: TimeAxis) -> float:
-    return (int(peak_intervals(axis)[1].max()) + 1) / 12
 
 
 def _terms(charge: Charge, meter: Flow, axis: TimeAxis) -> tuple[Floats, Floats, float]:

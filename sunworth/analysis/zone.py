@@ -11,6 +11,7 @@ from sunworth.components.market.fleet import FUELS
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.data.timeaxis import Floats
 from sunworth.errors import InputError
+from sunworth.networks.base import cost_of
 from sunworth.networks.market import ADDED_PV, BUS, ROOFTOP_PV, TRADE
 
 if TYPE_CHECKING:
@@ -88,15 +89,16 @@ def branch_draw_mw(network: "pypsa.Network") -> Floats:
 
 
 def own_buses(network: "pypsa.Network") -> set[str]:
-    """The market's bus, and the buses of fuel, heat and the like that are linked to it."""
+    """The market's bus and those linked to it, but for electric buses with a generator."""
     electric = network.buses.index[network.buses["carrier"].isin(["", "AC", "DC"])]
+    zones = {*electric} & {*network.generators["bus"]}
     own, links = {BUS}, [set(buses) for buses, _ in _ports(network)]
     for _ in links:
-        own |= {bus for buses in links if buses & own for bus in buses if bus not in electric}
+        own |= {bus for buses in links if buses & own for bus in buses - zones}
     if others := network.buses.index.difference(own).tolist():
-        notes.assume(
+        notes.warn(
             f"The buses {', '.join(others)} count as other zones, whose CO2 and cost are not this "
-            "market's. A linked bus is part of it if its carrier is neither AC nor DC."
+            "market's. To make a linked bus part of it, give it a carrier other than AC or DC."
         )
     return own
 
@@ -106,11 +108,15 @@ def cost_eur(network: "pypsa.Network", own: set[str]) -> float:
     cost, hours = float(network.objective), network.snapshot_weightings["objective"].to_numpy()
     if len(own) == len(network.buses):
         return cost
-    for statistic in (network.statistics.opex, network.statistics.expanded_capex):
-        by_name = statistic(groupby=False, round=12, nice_names=False)
-        for (component, name), eur in by_name.items():
-            buses = network.components[component].static.filter(regex=r"^bus\d*$").loc[name]
-            cost -= 0 if own & set(buses) else eur
+    cost -= cost_of(
+        network,
+        {
+            (part.name, name)
+            for part in network.components
+            for name, buses in part.static.filter(regex=r"^bus\d*$").iterrows()
+            if not own & set(buses)
+        },
+    )
     for buses, mw in _ports(network):
         for port, bus in buses.items():
             if own & set(buses) and bus not in own:

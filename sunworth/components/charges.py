@@ -20,7 +20,7 @@ class Charge(NamedTuple):
     """Who gets the money or, for export, pays it."""
     basis: Basis
     rate: Floats | float
-    """EUR per kWh in each step, per kW of each month's peak, or per year."""
+    """EUR per kWh in each step, per kW of the peak in all months or in each, or per year."""
     spot_factor: float = 0.0
     """By how much the rate rises with the wholesale price."""
 
@@ -45,8 +45,9 @@ class Prices:
         return self._per_kwh("export")
 
     @cached_property
-    def peak_eur_per_kw(self) -> float:
-        return float(sum(charge.rate for charge in self.charges if charge.basis == "peak"))
+    def peak_eur_per_kw(self) -> Floats:
+        """One rate for all months, or one for each."""
+        return np.atleast_1d(sum(charge.rate for charge in self.charges if charge.basis == "peak"))
 
     def spot_factor(self, basis: Basis) -> float:
         return sum(charge.spot_factor for charge in self.charges if charge.basis == basis)

@@ -74,7 +74,7 @@ class Premises:
             sell_eur_per_kwh=self.prices.sell_eur_per_kwh,
             export_limit_kw=self.grid.export_limit_kw(self.size("pv")),
             import_limit_kw=math.inf if limit_kw is None else limit_kw,
-            peak_eur_per_kw=self.prices.peak_eur_per_kw,
+            peak_eur_per_kw=float(self.prices.peak_eur_per_kw.max()),
         )
         for asset in self.assets.values():
             home = asset.in_kernel(home, self)

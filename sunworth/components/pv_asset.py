@@ -54,7 +54,9 @@ class PVAsset(Asset):
 
     def add_to(self, network: "pypsa.Network", premises: "Premises") -> None:
         home = premises.home
-        bus = "dc" if math.isfinite(home.inverter_kw) else "home"
+        has_limit = self.inverter_kw or self.inverter_kw_per_kwp
+        is_wired = has_limit and premises.other_assets and _shares_inverter(premises)
+        bus = "dc" if is_wired or math.isfinite(home.inverter_kw) else "home"
         if bus == "dc":
             network.add("Bus", "dc", carrier="DC")
             ends = {"bus0": "dc", "bus1": "home", "carrier": "inverter", "p_min_pu": -1}
@@ -95,4 +97,6 @@ def pv_flow(used_kw: Floats, pv_kw: Floats, inverter_kw: float) -> Flow:
 
 
 def _shares_inverter(premises: "Premises") -> bool:
-    return any(asset.size and getattr(asset, "is_dc", False) for asset in premises.assets.values())
+    """Other assets may be wired to the DC side, so with them it stays at any battery size."""
+    is_dc = getattr(premises.assets.get("battery"), "is_dc", False)
+    return is_dc and bool(premises.size("battery") or premises.other_assets)

@@ -29,3 +29,14 @@ def monthly_peaks_kw(import_kw: Floats, axis: TimeAxis) -> Floats:
     peaks = np.zeros(month.max() + 1)
     np.maximum.at(peaks, month, np.bincount(interval, import_kw) / np.bincount(interval))
     return peaks
+
+
+@lru_cache(maxsize=4)
+def bills_per_year(axis: TimeAxis) -> Floats:
+    """For each billing month, how many of a year's twelve it stands for.
+
+    That is in proportion to the part of it that the axis covers, so that a few hours count little.
+    """
+    interval, month = peak_intervals(axis)
+    covered = np.bincount(month[interval], 1 / axis.local.days_in_month.to_numpy())
+    return np.ones(len(covered)) if axis.is_year else 12 * covered / covered.sum()

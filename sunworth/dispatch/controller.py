@@ -43,7 +43,7 @@ class Controller:
             if not self.premises.grid.limits_feed_in and (self.night_export or not self.dynamic):
                 notes.warn("Without a feed-in limit, `fixed_limit` and night export do nothing.")
             return
-        if prices.peak_eur_per_kw:
+        if prices.peak_eur_per_kw.any():
             raise InputError(
                 "a rolling plan cannot see the month on which the peak fee is charged. Use "
                 "`perfect`, or a tariff without a peak fee.",

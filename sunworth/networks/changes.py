@@ -97,7 +97,20 @@ def extension_of(
             f"The network was solved without {', '.join(sorted(ours - theirs))}. Solve a copy or "
             "a saved network with sunworth.solve, which builds these again."
         )
-    return extension if ours == theirs - {"objective_constant"} else None
+    is_known = ours == theirs - {"objective_constant"} and has_same_costs(built, network)
+    return extension if is_known else None
+
+
+def has_same_costs(built: "pypsa.Network", network: "pypsa.Network") -> bool:
+    """Whether two models have the same objective, as far as a sum of its factors tells."""
+    with quiet():
+        models = [built.model, network.model]
+    if any(model is None for model in models):
+        return True
+    sums = [
+        float(abs(m.objective.coeffs).sum()) - ("objective_constant" in m.variables) for m in models
+    ]
+    return bool(np.isclose(*sums, rtol=1e-9))
 
 
 def _set(component: "pypsa.Components", name: str, key: str, value: Any) -> None:

@@ -26,7 +26,7 @@ def build_network(premises: Premises) -> "pypsa.Network":
         "units": "kW, kWh, EUR",
         "absent_carriers": [name for name, size in premises.sizes.items() if not size],
         "household": {
-            "peak_eur_per_kw": home.peak_eur_per_kw,
+            "peak_eur_per_kw": premises.prices.peak_eur_per_kw.tolist(),
             "grid_charging": home.storage.grid_charging,
             "grid_export": home.storage.grid_export,
             "ties": {},

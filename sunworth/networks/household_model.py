@@ -41,7 +41,7 @@ class HouseholdModel:
             size = of(self.model, f"{kind}-{attribute}", owner)
             tie = of(self.model, "Link-p_nom", link) == grown * size
             self.model.add_constraints(tie, name=f"{link}-tie")
-        if self.keys["peak_eur_per_kw"] > 0:
+        if any(self.keys["peak_eur_per_kw"]):
             self._add_peak_fee()
         if (self.sell > self.buy).any():
             self._keep_meter_one_way()
@@ -72,7 +72,8 @@ class HouseholdModel:
         if len(month) < len(interval):
             excess = excess.groupby(xr.DataArray(interval, coords, "snapshot", "interval")).sum()
         model.add_constraints(excess <= 0, name="peak-fee")
-        model.objective = model.objective.expression + self.keys["peak_eur_per_kw"] * peak.sum()
+        eur_per_kw = xr.DataArray(np.full(len(months), self.keys["peak_eur_per_kw"]), [months])
+        model.objective = model.objective.expression + (eur_per_kw * peak).sum()
 
     def _keep_meter_one_way(self) -> None:
         spare_kw = self._added_kw()

@@ -44,11 +44,11 @@ class Household:
     def grid_without_grant(self) -> Grid:
         """A feed-in limit that is exactly a grant's condition comes and goes with the grant."""
         grid, grant = self.premises.grid, self.finance.grant
-        if grant is None or grid.preset or self.finance.status_quo_grid:
+        limit = grid.feed_in_limit_kw_per_kwp
+        if grant is None or grid.preset or limit is None or limit != grant.feed_in_limit_kw_per_kwp:
             return grid
-        if grid.feed_in_limit_kw_per_kwp != grant.feed_in_limit_kw_per_kwp:
-            return grid
-        return grid.model_copy(update={"feed_in_limit_kw_per_kwp": None})
+        lifted = grid.model_copy(update={"feed_in_limit_kw_per_kwp": None})
+        return self.finance.status_quo_grid or lifted
 
     def planned(self, sizes: Sizes) -> Premises:
         premises = self.premises.resized(sizes)

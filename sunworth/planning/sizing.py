@@ -9,11 +9,11 @@ from itertools import pairwise, product
 import numpy as np
 
 from sunworth import notes
-from sunworth.analysis.bill import peak_fee_weight
 from sunworth.components.asset import Sizes
 from sunworth.components.charges import Prices
 from sunworth.components.premises import Premises
 from sunworth.data import annual
+from sunworth.data.billing_periods import bills_per_year
 from sunworth.dispatch.battery import is_convex
 from sunworth.dispatch.flows import solved_sizes
 from sunworth.dispatch.operator import why_no_kernel
@@ -126,7 +126,7 @@ def expansion(household: Household, bounds: Sizes) -> Premises:
         return (one - two) / worth
 
     # Energy and peaks of part of a year scale up to a year by different factors.
-    weight = peak_fee_weight(premises.axis) if premises.prices.peak_eur_per_kw else 1
+    weight = annual.years(premises.axis) * bills_per_year(premises.axis)
     charges = premises.prices.charges
     prices = Prices(
         tuple(c._replace(rate=c.rate * weight) if c.basis == "peak" else c for c in charges)

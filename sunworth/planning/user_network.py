@@ -11,7 +11,7 @@ from sunworth.dispatch.flows import solved_sizes
 from sunworth.dispatch.operator import Dispatch, Operator
 from sunworth.errors import InputError, SolveError
 from sunworth.networks.base import require_solved
-from sunworth.networks.changes import Changes, extension_of
+from sunworth.networks.changes import Changes, extension_of, has_same_costs
 from sunworth.networks.household import build_network
 
 if TYPE_CHECKING:
@@ -46,7 +46,8 @@ def read_user_network(
         for tried in [Control(), control._replace(engine="auto")] if plain else [Control()]:
             if _costs_the_same(accounts, Operator(tried, inputs), again):
                 return Dispatch.read(again, network), tried
-    unknown = Additions(only_constrains=changes.is_empty and not accounts.other_eur)
+    is_free = changes.is_empty and not accounts.other_eur and has_same_costs(built, network)
+    unknown = Additions(only_constrains=is_free)
     return found._replace(premises=premises.with_assets(unknown)), Control()
 
 

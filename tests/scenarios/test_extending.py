@@ -106,6 +106,21 @@ def test_existing_pv_beside_a_car_does_not_curtail_by_price():
     assert saving_eur == pytest.approx((40 - 0.1 - 11) * 0.05)
 
 
+def test_a_load_on_the_dc_side_is_in_the_status_quo():
+    battery = {"usable_kwh": 2, "power_kw": 2, "coupling": "dc"}
+    given = noon_home(4, sell=0, pv={"inverter_kw": 3}, battery=battery)
+    result = extended(given, extend=lambda n: n.add("Load", "lamp", bus="dc", p_set=0.5))
+    assert result.summary.saving_eur.item() == pytest.approx((0.6 + 2) * 0.3)
+
+
+def test_an_unknown_cost_that_the_investment_avoids_is_noticed():
+    def dear_at_noon(network, _):
+        model = network.model
+        model.objective += 10 * model["Link-p"].sel(name="import").isel(snapshot=12)
+
+    assert math.isnan(evaluated(noon_home(5), constrain=dear_at_noon).summary.saving_eur.item())
+
+
 def test_a_changed_price_cannot_grow():
     def cheaper(network):
         network.links_t.marginal_cost["import"] = 0.2

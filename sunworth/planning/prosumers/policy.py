@@ -48,6 +48,7 @@ class Settled:
     before: Wholesale
     """The market without the homes' PV and batteries."""
     before_cost_eur: float
+    before_demand_mw: Floats
     choice_gain_eur: float
 
     @property
@@ -97,4 +98,6 @@ def settle_policy(population: Population) -> tuple[MarketMaster, Settled]:
             "convergence_gap. Raise max_iterations."
         )
     found = found._replace(iterations=iterations)
-    return market, Settled(groups, homes, found, expected, before, before_eur, gain_eur)
+    return market, Settled(
+        groups, homes, found, expected, before, before_eur, population.system.demand_mw, gain_eur
+    )

@@ -63,13 +63,14 @@ def gains_eur(
     total, hours = table.T @ settled.homes.counts, settled.homes.step_hours
     price, before = market.price_eur_per_mwh, settled.before.eur_per_mwh
     import_mw, export_mw = settled.metered_mw
-    others_mw = population.system.demand_mw - population.load_mw
-    sold = price @ (others_mw + import_mw - export_mw) - before @ population.system.demand_mw
+    others_eur = price @ (market.demand_mw - import_mw)
+    others_before_eur = before @ (settled.before_demand_mw - population.load_mw)
+    sold = price @ (market.demand_mw - export_mw) - before @ settled.before_demand_mw
     saving_eur = settled.before_cost_eur - market.costs.at_bids_eur
     return {
         "system_saving_eur": saving_eur,
         "gain_households_eur": total["status_quo_bill_eur"] - total["bill_eur"],
-        "gain_other_consumers_eur": hours * float((before - price) @ others_mw),
+        "gain_other_consumers_eur": hours * float(others_before_eur - others_eur),
         "gain_generators_eur": hours * sold + saving_eur,
         "gain_suppliers_eur": total["supplier_eur"],
         "gain_fee_payers_eur": -total["fees_avoided_eur"],

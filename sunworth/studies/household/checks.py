@@ -20,12 +20,11 @@ from sunworth.studies.household.schema import HouseholdScenario
 def check(case: HouseholdScenario, inputs: Inputs) -> None:
     household = prepare(case, inputs)
     premises, control = household.premises, household.control
-    if premises.other_assets and not control.has_foresight:
+    is_extended = premises.other_assets or inputs.extension
+    if is_extended and not control.has_foresight:
         mend = "Use `strategy: optimal` without a forecast."
-        raise InputError(f"cannot run {premises.other_assets[0]}. {mend}", "strategy")
-    if premises.grid.import_limit_kw is not None and not (
-        premises.other_assets or inputs.extension
-    ):
+        raise InputError(f"cannot run anything but PV and a battery. {mend}", "strategy")
+    if premises.grid.import_limit_kw is not None and not is_extended:
         _check_import_limit(premises.home, premises.axis)
     if not household.open_sizes:
         household.project({}).loan_eur()
@@ -86,16 +85,17 @@ def _note_status_quo(household: Household) -> None:
     pv, pay = household.premises.assets.get("pv"), household.status_quo_prices.sell_eur_per_kwh
     if pv is None or pv.is_new:
         return
-    if (
-        household.grid_without_grant.feed_in_limit_kw_per_kwp
-        != household.premises.grid.feed_in_limit_kw_per_kwp
-    ):
+    is_lifted = household.grid_without_grant is not household.premises.grid
+    if is_lifted and not household.finance.status_quo_grid:
         notes.assume(
             "The feed-in limit is the grant's condition, so the status quo has none. If the plant "
             "is limited today, set finance.status_quo_grid."
         )
     if min(pay.min(), household.status_quo_prices.buy_eur_per_kwh.min()) < 0:
-        notes.assume("In the status quo, the existing PV does not curtail at negative prices.")
+        notes.assume(
+            "In the status quo, the existing PV does not curtail at negative prices. Under "
+            "`optimal` it does, so the saving includes that gain even without a battery."
+        )
     if not pay.any() and household.premises.prices.sell_eur_per_kwh.any():
         notes.warn(
             "The existing PV earns nothing in the status quo, so all its pay counts as a gain. To "

@@ -99,7 +99,7 @@ def _aligned(
     axis = inputs.memo(axis, lambda: axis)
     load = load_kw(case.load, axis, inputs, country(zone))
     prices = [tariff.prices(axis, inputs, load, key=key) for key, tariff in tariffs.items()]
-    if any(price.peak_eur_per_kw for price in prices):
+    if any(price.peak_eur_per_kw.any() for price in prices):
         _check_metering(axis)
     before = prices[-1] if [*tariffs.values()][-1].sell else prices[-1].selling_as(prices[0])
     return Aligned(axis, load, weather, prices[0], before)

@@ -29,9 +29,6 @@ if TYPE_CHECKING:
 def solve(case: HouseholdScenario, inputs: Inputs, many: bool) -> Outcome:
     household = prepare(case, inputs)
     if inputs.extension:
-        if not household.control.has_foresight:
-            mend = "Use `strategy: optimal` without a forecast."
-            raise InputError(f"cannot run an extended network. {mend}", "strategy")
         extended = household.premises.with_assets(Additions(extension=inputs.extension))
         household = replace(household, premises=extended)
     lifetime, is_sizing = Lifetime(household), bool(household.open_sizes)

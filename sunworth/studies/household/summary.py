@@ -41,7 +41,7 @@ def summary(case: HouseholdScenario, lifetime: Lifetime, dispatch: Dispatch) -> 
         net_kw = dispatch.flows[name].draw_kw - dispatch.flows[name].supply_kw
         figures[f"{name}_kwh"] = float(net_kw.sum()) * premises.axis.step_hours
         figures["other_cost_eur"] = year.other_eur
-    if premises.prices.peak_eur_per_kw:
+    if premises.home.peak_eur_per_kw:
         figures["peak_fee_eur"] = year.bill.eur(basis="peak")
     if case.battery and case.battery.wear_eur_per_kwh:
         figures["wear_eur"] = year.wear_eur

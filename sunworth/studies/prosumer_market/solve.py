@@ -8,6 +8,7 @@ import numpy as np
 
 from sunworth import notes
 from sunworth.analysis import zone
+from sunworth.analysis.market import MarketSolution
 from sunworth.components.market.power_system import observed_price
 from sunworth.data.inputs import UNKNOWN_TERMS, Extension, Inputs
 from sunworth.dispatch.operator import compile_kernels
@@ -77,9 +78,14 @@ def _with_status_quo(
         if extension.extend:
             extension.extend(network)
         solve_network(network, extra_functionality=extension.extra_functionality)
-        price, cost_eur = zone.prices_of(network), zone.cost_eur(network, zone.own_buses(network))
+        market = MarketSolution.of(network, population.system)
+        price, cost_eur, demand_mw = (
+            market.price_eur_per_mwh,
+            market.costs.at_bids_eur,
+            market.demand_mw,
+        )
     except SolveError as error:
         notes.warn(f"The status quo cannot be solved, so savings and gains are missing: {error}")
-        price, cost_eur = load_mw * np.nan, np.nan
+        price, cost_eur, demand_mw = load_mw * np.nan, np.nan, load_mw * np.nan
     before = settled.before.at(price)
-    return replace(settled, before=before, before_cost_eur=cost_eur)
+    return replace(settled, before=before, before_cost_eur=cost_eur, before_demand_mw=demand_mw)

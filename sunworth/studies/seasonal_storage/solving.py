@@ -77,7 +77,12 @@ def evaluate(case: SeasonalStorageScenario, inputs: Inputs, network: "pypsa.Netw
     }
     if added_eur := cost_of(network, changes.added):
         summary["cost_eur"] = float(summary.get("cost_eur", 0)) + added_eur
-    return replace(found, summary=summary)
+    if changes.altered:
+        notes.warn(
+            "cost_eur is at the scenario's prices, whatever the network's own components cost."
+        )
+    reserve = series(problem.year.axis, reserve_kwh=problem.plant().reserve_kwh)
+    return replace(found, summary=summary, details=lambda: found.details().assign(reserve))
 
 
 def _read(problem: SeasonalProblem, network: "pypsa.Network", seconds: float) -> Outcome:

@@ -1,6 +1,7 @@
 """The status quo is a second site, which does only what it can today. All by hand."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sunworth.schema import Buy, Finance, Tariff
@@ -47,6 +48,7 @@ def test_existing_pv_does_not_curtail_at_negative_prices_today(battery):
         (1, 0.6, None, 7.9 - 6),
         (0, 0.6, None, 0),
         (1, 0.6, {"feed_in_limit_kw_per_kwp": 0.7}, 7 - 6),
+        (0, 0.6, {}, 0),
         (1, 0.5, None, 0),
     ],
 )
@@ -64,6 +66,14 @@ def test_each_peak_fee_stands_for_its_share_of_twelve(days, fees):
     row = figures(scenario(1 + 4 * noon, buy, pv_kw=4 * noon, finance=ONE_YEAR, engine="auto"))
     assert row.saving_eur == pytest.approx(fees * 40 + days * 0.4)
     assert row.npv_eur == pytest.approx(12 * 40 + 365 * 0.4)
+
+
+def test_two_hours_of_the_next_month_hardly_count():
+    """A June in UTC reaches two hours into the July of Berlin's clock."""
+    noon, start = np.tile(NOON, 30), pd.Timestamp("2024-06-01", tz="UTC")
+    buy = {"eur_per_kwh": 0, "peak_eur_per_kw": 10}
+    row = figures(scenario(1 + 4 * noon, buy, pv_kw=4 * noon, start=start, finance=ONE_YEAR))
+    assert row.npv_eur == pytest.approx(12 * 40, rel=0.003)
 
 
 @pytest.mark.parametrize(("eur_per_kwp", "kwp"), [(150, 4), (160, 0)])

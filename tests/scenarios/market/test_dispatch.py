@@ -138,7 +138,7 @@ def test_added_plants_links_and_buses_are_counted_where_they_stand():
         plant = {"carrier": "gas", "efficiency": 0.6, "marginal_cost": 50}
         network.add("Generator", "new", bus="market", p_nom=100, **plant)
         network.add("Generator", "tidal", bus="market", p_nom=100, p_max_pu=[0, 1])
-        network.add("Bus", "hydrogen")
+        network.add("Bus", "hydrogen", carrier="hydrogen")
         network.add("Load", "steel", bus="hydrogen", p_set=15)
         network.add("Generator", "well", bus="hydrogen", p_nom=5)
         network.add("Link", "cell", bus0="market", bus1="hydrogen", p_nom=20, efficiency=0.5)
@@ -177,19 +177,24 @@ def test_another_zone_adds_only_what_we_buy_from_it(link_mw):
         network.add("Generator", "far", bus="abroad", carrier="gas", p_nom=600, marginal_cost=3)
         network.add("Link", "border", bus0="abroad", bus1="market", p_nom=link_mw)
 
-    row, home_mwh = evaluated(small([60, 60]), add_zone), 2 * (60 - link_mw)
+    with pytest.warns(sw.SunworthWarning, match="abroad count as other zones"):
+        row, home_mwh = evaluated(small([60, 60]), add_zone), 2 * (60 - link_mw)
     assert 1e6 * row.co2_mt == pytest.approx(home_mwh / 0.4 * 0.399)
     assert row.fuel_cost_eur == pytest.approx(home_mwh * LIGNITE)
     assert row.system_cost_eur == pytest.approx(home_mwh * LIGNITE + 2 * link_mw * 3)
 
 
-def test_fuel_that_reaches_the_market_through_a_link_is_ours():
+def test_fuel_and_stores_behind_links_are_ours():
     def add_plant(network):
         network.add("Bus", "gas", carrier="gas")
         network.add("Generator", "well", bus="gas", carrier="gas", p_nom=600, marginal_cost=1)
         network.add("Link", "turbine", bus0="gas", bus1="market", p_nom=600, efficiency=0.5)
+        network.add("Bus", "cells")
+        network.add("Link", "cells", bus0="market", bus1="cells", p_nom=30, p_min_pu=-1)
+        network.add("Store", "cells", bus="cells", e_nom=30, e_initial=20)
 
-    assert 1e6 * evaluated(small([60, 60]), add_plant).co2_mt == pytest.approx(240 * 0.201)
+    row = evaluated(small([60, 60]), add_plant)
+    assert (1e6 * row.co2_mt, row.system_cost_eur) == pytest.approx((200 * 0.201, 200))
 
 
 def test_only_an_unchanged_system_is_scored_against_observed_prices():
