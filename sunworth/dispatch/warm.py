@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from sunworth.data.timeaxis import Floats
+from sunworth.dispatch.solver.matrices import Matrices
+from sunworth.dispatch.solver.presolve import Reduction
 from sunworth.errors import SolveError
 from sunworth.networks.base import quiet
 
@@ -33,43 +35,30 @@ class WarmProgramme:
     def __init__(self, network: "pypsa.Network") -> None:
         self.network = network
         with quiet():
-            self._model = network.optimize.create_model(
+            model = network.optimize.create_model(
                 include_objective_constant=False, consistency_check=False
             )
-            parts = self._model.matrices
-        matrix = sparse.csr_array(parts.A)
-        matrix.eliminate_zeros()
-        row_lower = np.where(parts.sense == "<", -np.inf, parts.b)
-        row_upper = np.where(parts.sense == ">", np.inf, parts.b)
-        is_bound = (np.diff(matrix.indptr) == 1) & (parts.sense != "=")
-        bounds, rows = matrix[is_bound], matrix[~is_bound]
-        ends = np.array([row_lower[is_bound], row_upper[is_bound]]) / bounds.data
-        lower, upper = parts.lb.copy(), parts.ub.copy()
-        np.maximum.at(lower, bounds.indices, ends.min(axis=0))
-        np.minimum.at(upper, bounds.indices, ends.max(axis=0))
-
-        self.cost, self.lower, self.upper = parts.c, lower, upper
-        self._column_labels, self._row_labels = parts.vlabels, parts.clabels[~is_bound]
+        self._matrices = Matrices(model)
+        reduction = Reduction(self._matrices.programme)
+        self._rows, folded = reduction.rows, reduction.programme
+        self.cost, self.lower, self.upper = folded.cost, folded.lower, folded.upper
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         # Presolve finds little that is left, and Devex pricing is cheapest with so few rows.
         self.highs.setOptionValue("presolve", "off")
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
-        self.add_columns(parts.c, lower, upper, sparse.csc_array((0, len(lower))))
-        self.add_rows(row_lower[~is_bound], row_upper[~is_bound], rows)
+        self.add_columns(self.cost, self.lower, self.upper, sparse.csc_array((0, len(self.cost))))
+        self.add_rows(folded.row_lower, folded.row_upper, folded.matrix)
         self.solution = Solution(np.empty(0), np.empty(0), np.nan)
 
     def columns(self, variable: str, name: str | list[str]) -> Indices:
         """Where a component's variable stands, by snapshot and then by name."""
-        labels = self._model.variables[variable].labels.sel(name=name).transpose("snapshot", ...)
-        return np.searchsorted(self._column_labels, labels).astype(np.int32)
+        return self._matrices.columns(variable, name).astype(np.int32)
 
     def balance_rows(self) -> Indices:
         """Where the balance of the network's one bus stands, by snapshot."""
-        # PyPSA names the constraint after the number of components at the bus.
-        [name] = (name for name in self._model.constraints if name.endswith("nodal_balance"))
-        labels = self._model.constraints[name].labels.values.ravel()
-        return np.searchsorted(self._row_labels, labels).astype(np.int32)
+        [bus] = self.network.buses.index
+        return np.searchsorted(self._rows, self._matrices.balance_rows(bus)).astype(np.int32)
 
     def add_columns(
         self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.sparray
@@ -118,22 +107,9 @@ class WarmProgramme:
 
     def write_back(self, solution: Solution) -> None:
         """Put a solution into the network, as `network.optimize` would, and drop the model."""
-        from linopy import constants
-
-        model = self._model
-        primal, dual, objective = solution
-        values = np.full(max(v.range[1] for _, v in model.variables.items()), np.nan)
-        values[self._column_labels] = primal[: len(self._column_labels)]
-        prices = np.full(max(c.range[1] for _, c in model.constraints.items()), np.nan)
-        prices[self._row_labels] = dual[: len(self._row_labels)]
-        status = constants.Status.from_termination_condition("optimal")
-        with quiet():
-            model.assign_result(
-                constants.Result(status, constants.Solution(values, prices, objective))
-            )
-            self.network.optimize.assign_solution()
-            self.network.optimize.assign_duals()
-            self.network.optimize.post_processing()
+        prices = np.full(len(self._matrices.programme.row_lower), np.nan)
+        prices[self._rows] = solution.dual[: len(self._rows)]
+        self._matrices.write_back(self.network, solution.primal, prices, solution.objective)
         del self.network.model
 
     def _check(self, status: highspy.HighsStatus) -> None:

@@ -63,6 +63,8 @@ def _shortfall(matrices: Matrices, programme: Programme, clock: Clock) -> str:
     row_step = row_steps(matrix, programme.step)
     # Missing later is cheaper, so a store runs empty before a load goes without.
     cost = 2 - row_step[soft] / max(row_step.max(), 1)
+    # A row with a load in it tells more than one that only passes energy on.
+    cost *= np.where((programme.row_lower[soft] == 0) | (programme.row_upper[soft] == 0), 1.5, 1)
     misses = sparse.eye_array(len(length), format="csc")[:, soft]
     elastic = replace(programme, cost=np.zeros(len(programme.cost))).with_columns(
         np.tile(cost, 2), 0.0, np.inf, sparse.hstack([misses, -misses])

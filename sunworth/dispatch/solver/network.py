@@ -118,9 +118,7 @@ def finish(
     all_duals: bool = False,
 ) -> Solved:
     """Solve a programme that has the columns and rows of `matrices`, and fill the network."""
-    from sunworth.networks import model
-
-    tie_costs = getattr(model, "tie_costs", lambda _: [])  # SHIM
+    from sunworth.networks.model import tie_costs
 
     if mip_gap is not None and not mip_gap >= 0:
         raise InputError("must be zero or more.", "mip_gap")

@@ -62,12 +62,16 @@ class _Rule(NamedTuple):
 
 
 class Patches:
-    """`own_constraints` names those that PyPSA made."""
+    """`inputs` date from before the build, and `own_constraints` names those that PyPSA made."""
 
     def __init__(
-        self, network: "pypsa.Network", matrices: Matrices, own_constraints: Collection[str]
+        self,
+        network: "pypsa.Network",
+        inputs: Inputs,
+        matrices: Matrices,
+        own_constraints: Collection[str],
     ) -> None:
-        self._programme, self._inputs = matrices.programme, Inputs(network)
+        self._programme, self._inputs = matrices.programme, inputs
         self._rules: list[_Rule] = []
         if all(_KNOWN.fullmatch(name) for name in own_constraints) and _is_plain(network):
             self._rules = list(_rules(network, matrices))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sunworth.dispatch.solver.engines import TIME_LIMIT_SECONDS
+from sunworth.dispatch.solver.inputs import Inputs
 from sunworth.dispatch.solver.matrices import Matrices
 from sunworth.dispatch.solver.network import Solved, build, clock_for, finish
 from sunworth.dispatch.solver.patches import Patches
@@ -82,12 +83,13 @@ class ReusedModel:
         if not additions.can_watch(network) or network.has_scenarios or network.has_periods:
             matrices = build(network, options)
             return matrices, matrices.programme
+        inputs = Inputs(network)
         with additions.watched(network) as optimizer:
             matrices = build(network, options)
         own = optimizer.own
         assert own is not None
         if fingerprint := additions.fingerprint(network, own, options):
-            patches = Patches(network, matrices, own.constraints)
+            patches = Patches(network, inputs, matrices, own.constraints)
             self._kept = _Kept(matrices, own, patches, fingerprint)
         own.lend(matrices.model, network)
         return matrices, matrices.programme

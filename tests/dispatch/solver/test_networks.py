@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import sunworth as sw
 from sunworth.dispatch.solver import ReusedModel, additions
+from sunworth.dispatch.solver.inputs import Inputs
 from sunworth.dispatch.solver.network import build
 from sunworth.dispatch.solver.patches import Patches
 from sunworth.networks.base import quiet
@@ -16,6 +17,8 @@ from tests.dispatch.solver.networks import home, optimized, random_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 SEEDS = st.integers(0, 10**6)
+# Each example builds a model, which takes seconds.
+NO_SHRINKING = [Phase.generate]
 
 
 def assert_same_results(ours, theirs):
@@ -36,7 +39,7 @@ def peak_fee(network, _):
     model.objective = model.objective.expression + 2 * peak
 
 
-@settings(max_examples=4)
+@settings(max_examples=3, phases=NO_SHRINKING)
 @given(SEEDS, st.sampled_from([peak_fee, None]))
 def test_random_networks_cost_what_highs_finds(seed, extra):
     network = random_network(seed)
@@ -91,14 +94,14 @@ def test_an_unbounded_network_names_what_grows():
         sw.solve(network)
 
 
-@settings(max_examples=2)
+@settings(max_examples=2, phases=NO_SHRINKING)
 @given(SEEDS)
 def test_a_patched_programme_is_the_one_that_pypsa_builds(seed):
     network, random = random_network(seed), np.random.default_rng(seed)
     options = {"linearized_unit_commitment": True, "consistency_check": False}
     network.remove("GlobalConstraint", network.global_constraints.index)
     first = build(network, options)
-    patches = Patches(network, first, list(first.model.constraints))
+    patches = Patches(network, Inputs(network), first, list(first.model.constraints))
     assert len(patches._followed) > 20
     for kind, attribute, name in sorted(patches._followed):
         component = network.components[kind]
