@@ -26,6 +26,8 @@ class Matrices:
         with quiet():
             parts = model.matrices
             cost, hessian = parts.c, parts.Q
+        # linopy's own solve drops infinite rows, and would then trip over this cached index.
+        model.constraints.label_index.invalidate()
         if len(model.variables.sos) or parts.indicator_A is not None:
             raise InputError("HiGHS cannot solve special ordered sets or indicator constraints.")
         self._sign = -1.0 if model.objective.sense == "max" else 1.0

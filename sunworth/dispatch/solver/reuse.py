@@ -68,7 +68,11 @@ class ReusedModel:
         if kept is None or not additions.can_watch(network):
             return None
         programme = kept.patches.programme_of(network)
-        if programme is None or additions.fingerprint(network, kept.own, options) != kept.additions:
+        if programme is None:
+            return None
+        # PyPSA's build does so too. It fills in missing carriers.
+        network.calculate_dependent_values()
+        if additions.fingerprint(network, kept.own, options) != kept.additions:
             return None
         kept.own.lend(kept.matrices.model, network)
         return kept.matrices, programme

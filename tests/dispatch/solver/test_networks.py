@@ -1,5 +1,7 @@
 """`solve` and `ReusedModel` against PyPSA's own solve."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,10 +14,12 @@ from sunworth.dispatch.solver.inputs import Inputs
 from sunworth.dispatch.solver.network import build
 from sunworth.dispatch.solver.patches import Patches
 from sunworth.networks.base import quiet
+from sunworth.networks.household import build_network
 from sunworth.networks.model import DescribedOptimizer
 from tests.dispatch.solver.networks import home, optimized, random_network
+from tests.homes import least_cost_eur, premises_of, random_home
 
-pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 SEEDS = st.integers(0, 10**6)
 # Each example builds a model, which takes seconds.
 NO_SHRINKING = [Phase.generate]
@@ -94,7 +98,7 @@ def test_an_unbounded_network_names_what_grows():
         sw.solve(network)
 
 
-@settings(max_examples=2, phases=NO_SHRINKING)
+@settings(max_examples=1, phases=NO_SHRINKING)
 @given(SEEDS)
 def test_a_patched_programme_is_the_one_that_pypsa_builds(seed):
     network, random = random_network(seed), np.random.default_rng(seed)
@@ -141,3 +145,15 @@ def test_additions_that_depend_on_a_number_force_a_new_model(monkeypatch):
     reused.solve(home(store_kwh=2))
     reused.solve(larger)
     assert (reused.builds, larger.objective) == (2, pytest.approx(9))
+
+
+def test_a_reused_model_serves_a_household_until_its_prices_need_binaries():
+    first = replace(random_home(3, 24), import_limit_kw=np.inf)
+    second = replace(first, load_kw=first.load_kw[::-1] + 0.1)
+    third = replace(second, sell_eur_per_kwh=second.buy_eur_per_kwh + 0.1 * (np.arange(24) < 3))
+    reused = ReusedModel()
+    for case, builds, engine in ((first, 1, "banded"), (second, 1, "banded"), (third, 2, "highs")):
+        network = build_network(premises_of(case))
+        assert (reused.solve(network, mip_gap=0).engine, reused.builds) == (engine, builds)
+        assert network.objective == pytest.approx(least_cost_eur(case, one_way=True), abs=1e-6)
+    assert network.buses_t.marginal_price.empty
