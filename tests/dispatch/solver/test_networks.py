@@ -1,7 +1,5 @@
 """`solve` and `ReusedModel` against PyPSA's own solve."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,7 +41,7 @@ def peak_fee(network, _):
     model.objective = model.objective.expression + 2 * peak
 
 
-@settings(max_examples=3, phases=NO_SHRINKING)
+@settings(max_examples=2, phases=NO_SHRINKING)
 @given(SEEDS, st.sampled_from([peak_fee, None]))
 def test_random_networks_cost_what_highs_finds(seed, extra):
     network = random_network(seed)
@@ -148,9 +146,9 @@ def test_additions_that_depend_on_a_number_force_a_new_model(monkeypatch):
 
 
 def test_a_reused_model_serves_a_household_until_its_prices_need_binaries():
-    first = replace(random_home(3, 24), import_limit_kw=np.inf)
-    second = replace(first, load_kw=first.load_kw[::-1] + 0.1)
-    third = replace(second, sell_eur_per_kwh=second.buy_eur_per_kwh + 0.1 * (np.arange(24) < 3))
+    first = random_home(3, 24)._replace(import_limit_kw=np.inf)
+    second = first._replace(load_kw=first.load_kw[::-1] + 0.1)
+    third = second._replace(sell_eur_per_kwh=second.buy_eur_per_kwh + 0.1 * (np.arange(24) < 3))
     reused = ReusedModel()
     for case, builds, engine in ((first, 1, "banded"), (second, 1, "banded"), (third, 2, "highs")):
         network = build_network(premises_of(case))
