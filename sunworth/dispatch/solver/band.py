@@ -150,7 +150,7 @@ def _terms(
     for turn in range(len(position)):
         position[nodes[starts[turn]]] = turn
 
-    def entry(one: int, two: int) -> int:
+    def entry(one: "int | np.int64", two: "int | np.int64") -> int:
         if position[one] > position[two]:
             one, two = two, one
         at = np.int64(starts[position[one]])

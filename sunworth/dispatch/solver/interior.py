@@ -8,6 +8,7 @@ bound has s = 1 and z = 0 throughout.
 import heapq
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sunworth.compiled import compiled
 from sunworth.data.timeaxis import Floats
@@ -186,7 +187,7 @@ def _correct(s: Floats, z: Floats, guess: Floats, aim: float, slope: Floats, h: 
 
 @_kernel
 def _measure_losses(
-    s: Floats, z: Floats, guess: Floats, aim: float, dx: Floats, losses: Floats
+    s: Floats, z: Floats, guess: Floats, aim: float, dx: Floats, losses: NDArray[np.float32]
 ) -> None:
     """For each column, the share of an s and of a z that a full step would use up."""
     for j in range(len(dx)):
@@ -197,7 +198,7 @@ def _measure_losses(
 
 
 @compiled(nogil=True)
-def _worst(losses: Floats, least: float, ignored: int) -> float:
+def _worst(losses: NDArray[np.float32], least: float, ignored: int) -> float:
     """The largest loss after the `ignored` largest, and at least `least`."""
     heap = [least] * (ignored + 1)
     for loss in losses:

@@ -162,5 +162,5 @@ def _charging_limit(size: Floats, p_min_pu: Floats) -> Floats:
     return _limit(size, -p_min_pu)
 
 
-def _demand(signs: list[float]) -> Callable[..., Floats]:
+def _demand(signs: list[float]) -> Callable[..., Any]:
     return lambda *loads: sum(-sign * load for sign, load in zip(signs, loads, strict=True))
