@@ -81,7 +81,7 @@ def _three_stores() -> Iterator[Row]:
     yield _ratio("Three stores: solver alone against HiGHS", their_alone, alone, 12)
     yield _ratio("Three stores: whole call", their_whole, whole, 4)
     reused, case = ReusedModel(), home(battery_kwh=9, kwp=10)
-    reused.solve(ours)
+    reused.solve(home())
     seconds, _ = timed(lambda: reused.solve(case))
     assert reused.builds == 1
     yield _ratio("Three stores: a case in a sweep", their_whole, seconds, 12)
