@@ -28,7 +28,7 @@ def solve(
     network: "pypsa.Network",
     *,
     engine: Engine = "auto",
-    extra_functionality: Callable[["pypsa.Network", Any], None] | None = None,
+    extra_functionality: Callable[["pypsa.Network", Any], object] | None = None,
     time_limit_seconds: float = TIME_LIMIT_SECONDS,
     mip_gap: float | None = None,
     **options: Any,
@@ -94,7 +94,7 @@ def clock_for(network: "pypsa.Network", time_limit_seconds: float) -> Clock:
 def build(
     network: "pypsa.Network",
     options: dict[str, Any],
-    extra_functionality: Callable[["pypsa.Network", Any], None] | None = None,
+    extra_functionality: Callable[["pypsa.Network", Any], object] | None = None,
 ) -> Matrices:
     from sunworth.networks.model import create_model
 
