@@ -110,7 +110,7 @@ def has_same_costs(built: "pypsa.Network", network: "pypsa.Network") -> bool:
     sums = [
         float(abs(m.objective.coeffs).sum()) - ("objective_constant" in m.variables) for m in models
     ]
-    return bool(np.isclose(*sums, rtol=1e-9))
+    return bool(np.isclose(sums[0], sums[1], rtol=1e-9))
 
 
 def _set(component: "pypsa.Components", name: str, key: str, value: Any) -> None:

@@ -151,7 +151,7 @@ def household_tie_costs(model: linopy.Model) -> list[Floats]:
     First the least of charge + discharge + half the curtailment; then the earliest battery use.
     One weighted sum cannot do both: with self-discharge, a later charge is slightly smaller.
     """
-    cycling, lateness = np.zeros((2, model.matrices.vlabels.max() + 1))
+    cycling, lateness = np.zeros((2, model.variables.label_index.vlabels.max() + 1))
     cycling[of(model, "Generator-p", "pv").labels.values] = -_CYCLING / 2
     # Keeps the meter from flowing both ways at equal prices, and is too small to delay anything.
     lateness[of(model, "Link-p", "import").labels.values] = 1e-3
