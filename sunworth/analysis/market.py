@@ -123,7 +123,9 @@ class MarketSolution:
             "surplus_hours": (self.residual_load_mw - self.storage_mw < -_NOISE_MW).sum() * hours,
             "zero_price_hours": prices.is_zero(price).sum() * hours,
             "negative_price_hours": is_negative.sum() * hours,
-            "pv_share_at_negative_prices": ratio(available_mw @ is_negative, available_mw.sum()),
+            "pv_share_at_negative_prices": ratio(
+                available_mw[is_negative].sum(), available_mw.sum()
+            ),
             "daily_spread_eur_per_mwh": prices.daily_spread(price, self.system.axis),
             # Without trade that answers to the price, any net export is hidden in the demand.
             "net_import_twh": traded_mwh.sum(min_count=1) / 1e6,
