@@ -264,7 +264,8 @@ def _storage(
                 "operation.hydro_flexibility. Raise either, or move inflow to run_of_river."
             )
         inflow_mw[name] = season * mean_mw / unit.discharge_efficiency
-    if battery := case.grid_battery:
+    # With power and no content, a battery could still lose energy, which pays at negative prices.
+    if (battery := case.grid_battery) and battery.usable_gwh:
         power_mw = 1e3 * battery.rating_gw(axis.step_hours)
         sizes = power_mw, power_mw, 1e3 * battery.usable_gwh
         rows[BATTERY] = *sizes, battery.charge_efficiency, battery.discharge_efficiency

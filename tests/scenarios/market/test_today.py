@@ -14,7 +14,7 @@ from tests.markets import days_of_de_2025, summer_days
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers", "error:PV supplies over")
 
 
-@pytest.mark.filterwarnings("ignore:Load is shed")
+@pytest.mark.filterwarnings("ignore:Load is shed", "ignore:At negative prices the battery")
 @settings(max_examples=6, phases=[Phase.generate])
 @given(
     start=st.sampled_from(["2025-01-10", "2025-03-29", "2025-05-09", "2025-10-25"]),
@@ -39,6 +39,7 @@ def test_energy_and_money_balance(
     data, network, row = result.dataset, result.network, result.summary.iloc[0]
     hours, price = 1 if step == "1h" else 0.25, data.price_eur_per_mwh.values
     assert data.generation_mw.sum("carrier").values == pytest.approx(data.demand_mw.values)
+    assert ("battery" in network.storage_units.index) == (battery_gwh > 0)
     assert -500 <= price.min() <= price.max() <= 3000 + 1e-6
     assert not data.curtailed_mw.values[price > 0.01].round(2).any()
     assert not data.added_pv_mw.values[price < -0.01].round(2).any()
