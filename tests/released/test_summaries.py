@@ -11,7 +11,13 @@ from sunworth import notes
 FOLDER = Path(__file__).parent
 EXAMPLES = [path.stem.removeprefix("example-") for path in sorted(FOLDER.glob("example-*.csv"))]
 # By pinned file, the columns that were wrong in it. Other tests hold their present values.
-CORRECTED = {}
+# A changed system was scored against observed prices, and a gap was a literal 0.
+SCORES = ["price_correlation", "price_mae_eur_per_mwh"]
+CORRECTED = {
+    "orientation": SCORES,
+    "example-orientation": SCORES,
+    "example-prosumer-market": [*SCORES, "optimality_gap"],
+}
 
 
 def measured_home(real_data, **keys):
@@ -22,7 +28,8 @@ def measured_home(real_data, **keys):
 
 
 def assert_as_released(name, scenario):
-    pinned = pd.read_csv(FOLDER / f"{name}.csv").drop(columns=CORRECTED.get(name, []))
+    pinned = pd.read_csv(FOLDER / f"{name}.csv")
+    pinned = pinned.drop(columns=["engine", *CORRECTED.get(name, [])])
     with notes.collect():
         summary = sw.run(scenario, overrides={"keep": "summary"}).summary
     for column, values in pinned.items():
