@@ -68,6 +68,8 @@ def with_values(values: Floats) -> dict[str, Any]:
     parts = bundled("de_2025").model_dump(mode="json", include={key[0] for key in PRIORS})
     for (*path, last), value in zip(PRIORS, values, strict=True):
         reduce(getitem, path, parts)[last] = float(value)
+    # This cap follows from the fit, so it must not bind it.
+    parts["commitment"]["most_must_run_gw"] = {"gas": 1e3}
     return parts
 
 

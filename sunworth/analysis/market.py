@@ -13,7 +13,7 @@ from sunworth.analysis.market_costs import Costs
 from sunworth.analysis.zone import ZERO_EUR_PER_MWH
 from sunworth.components.market.power_system import BATTERY, PowerSystem
 from sunworth.data.timeaxis import Floats
-from sunworth.networks.market import BUS, SHEDDING, TRADE
+from sunworth.networks.market import BUS, DEMAND_RESPONSE, SHEDDING, TRADE
 
 if TYPE_CHECKING:
     import pypsa
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 EXISTING_PV = "pv"
 _NOISE_MW = 1e-3
 _MOST_BURNING_SHARE = 0.1
+# About 45 hours a year, which at 1,000 EUR/MWh add 5 EUR/MWh to the mean price.
+_MOST_SHORT_SHARE = 0.005
 
 
 def ratio(part: float, whole: float) -> float:
@@ -110,6 +112,13 @@ class MarketSolution:
         shed_mwh = energy_mwh.get(SHEDDING, 0.0)
         if shed_mwh > _NOISE_MW:
             notes.warn("Load is shed in some hours, whose price then weighs on every mean.")
+        responds = self.output_mw.filter(self.carriers.index[self.carriers == DEMAND_RESPONSE])
+        is_short = responds.to_numpy().sum(axis=1) > _NOISE_MW
+        if is_short.mean() > _MOST_SHORT_SHARE:
+            notes.warn(
+                "The fleet is short of capacity, so demand response sets the price in many hours, "
+                "which weighs on every mean: see demand_response_hours. Add gas plants or storage."
+            )
         traded_mwh = energy_mwh[self.carriers.isin(TRADE)]
         is_negative = prices.is_negative(price)
         return {
@@ -132,6 +141,7 @@ class MarketSolution:
             "co2_mt": self.costs.co2_t / 1e6,
             "peak_residual_load_gw": self.residual_load_mw.max() / 1e3,
             "shed_twh": shed_mwh / 1e6,
+            "demand_response_hours": is_short.sum() * hours if self.system.scarcity else np.nan,
         }
 
     def against(self, observed_eur_per_mwh: Floats, is_changed: bool) -> dict[str, float]:
@@ -150,6 +160,7 @@ class MarketSolution:
             "price_mae_eur_per_mwh": error,
             "observed_mean_price_eur_per_mwh": observed.mean(),
             "observed_value_factor": ratio(market_value(pv_mw, pv_mw, observed), observed.mean()),
+            "feed_in_value_factor": ratio(market_value(pv_mw, pv_mw, modelled), modelled.mean()),
         }
 
     def series(self, observed_eur_per_mwh: Floats | None) -> xr.Dataset:

@@ -116,11 +116,15 @@ def test_austria_at_the_german_price(solved, real_data, row):
 def test_de_2025(today, row):
     for name, column, published, low, high, format in (
         ("mean price, EUR/MWh", "mean_price_eur_per_mwh", 89.3, 80, 98, ".1f"),
-        ("value factor of PV", "value_factor", 0.516, 0.46, 0.58, ".3f"),
+        ("value factor after the model's curtailment", "value_factor", 0.516, 0.46, 0.58, ".3f"),
         ("negative hours", "negative_price_hours", 573, 400, 750, ".0f"),
     ):
         ours = today[column].item()
         row(f"`de_2025`: {name}", published, ours, f"{low} to {high}", low <= ours <= high, format)
+    price = today.price_eur_per_mwh.values
+    feed_in_mw = pd.read_csv(market.FOLDER / "hourly_de_2025.csv.gz").pv_mw
+    ours = capture_price(price, feed_in_mw) / price.mean()
+    row("`de_2025`: value factor before the model's curtailment", 0.516, ours, "", None, ".3f")
     ours = today.daily_spread_eur_per_mwh.item()
     row("`de_2025`: daily spread, EUR/MWh", 124, ours, "at least 90", ours >= 90)
     for fuel, published in {"lignite": 67, "hard_coal": 28, "gas": 61}.items():

@@ -16,6 +16,7 @@ def laid_on(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     whole = dict(base)
     for key, value in own.items():
         if isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
+            _refuse_empty(key, value, base[key])
             value = _deep(base[key], value) if key in _BY_KEY else {**base[key], **value}
             if key in _BY_NAME:
                 _check_entries(key, own[key], base[key])
@@ -39,6 +40,16 @@ def _deep(base: Any, own: Any) -> Any:
     if isinstance(base, Mapping) and isinstance(own, Mapping):
         return {**base, **{key: _deep(base.get(key), value) for key, value in own.items()}}
     return own
+
+
+def _refuse_empty(key: str, own: Mapping[str, Any], base: Mapping[str, Any]) -> None:
+    """An empty list of entries reads as `none`, but would keep all that is inherited."""
+    if key == "storage" and not own:
+        mend = f"To remove one, set it to null: {', '.join(base)}."
+        raise InputError(f"is empty, which keeps all inherited storage. {mend}", key)
+    if key == "renewable_bids" and own.get("supported_gw") == {}:
+        mend = "Give the GW of each renewable that should change."
+        raise InputError(f"is empty, which keeps the inherited ones. {mend}", f"{key}.supported_gw")
 
 
 def _check_entries(key: str, own: Mapping[str, Any], base: Mapping[str, Any]) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, ValidationInfo, field_validator
 
+from sunworth import notes
 from sunworth.components.base import Component, NonNegative, Share
 from sunworth.components.market.fleet import FUELS, Fuel, Plant, Tranches, in_tranches, season
 from sunworth.data.timeaxis import Floats, TimeAxis
@@ -35,6 +36,8 @@ class Commitment(Component):
         {"nuclear": 0.55, "lignite": 0.26, "hard_coal": 0.15, "gas": 0.24, "oil": 0}
     )
     """By fuel, the share of mean available capacity that must run. Lignite and gas are fitted."""
+    most_must_run_gw: dict[Fuel, NonNegative] = Field(default_factory=dict)
+    """By fuel, a cap on that output's yearly mean, since more plants bring no more heat demand."""
     heat_swing: Share = 0.4
     """Must-run hard coal and gas supply heat: this share more in January, and less in July."""
     minimum_load: dict[Fuel, Share] = Field(
@@ -109,9 +112,10 @@ def commit(
     for fuel, own in table.groupby("fuel", sort=False):
         traits, mw = FUELS[fuel], own["capacity_mw"]
         burnt = fuel_eur_per_mwh[fuel] + co2_eur_per_t * traits.co2_t_per_mwh_fuel
-        must_pu, free_pu = _limits(fuel, commitment, winter)
+        mean_pu = _must_run_pu(fuel, commitment, mw.sum())
+        must_pu, free_pu = _limits(fuel, commitment, mean_pu, winter)
         # Fixed by the keys alone, so that a short period has the same blocks as a year.
-        must_share = _limits(fuel, commitment, np.array([-1.0, 1.0]))[0].max()
+        must_share = _limits(fuel, commitment, mean_pu, np.array([-1.0, 1.0]))[0].max()
         start_eur = (
             commitment.start_wear_eur_per_mw + commitment.start_fuel_mwh_per_mw[fuel] * burnt
         )
@@ -149,10 +153,24 @@ def commit(
     return Tranches(listed.astype(dict.fromkeys(columns[1:], float)), *frames), clusters
 
 
-def _limits(fuel: Fuel, commitment: Commitment, winter: Floats) -> tuple[Floats, Floats]:
+def _must_run_pu(fuel: Fuel, commitment: Commitment, capacity_mw: float) -> float:
+    """The yearly mean share of a fuel's capacity that must run."""
+    share = commitment.must_run[fuel] * commitment.availability[fuel]
+    most_gw = commitment.most_must_run_gw.get(fuel, np.inf)
+    if share * capacity_mw <= 1e3 * most_gw:
+        return share
+    notes.assume(
+        f"Must-run {fuel} is held to {most_gw:g} GW by system.commitment.most_must_run_gw."
+    )
+    return 1e3 * most_gw / capacity_mw
+
+
+def _limits(
+    fuel: Fuel, commitment: Commitment, must_run_pu: float, winter: Floats
+) -> tuple[Floats, Floats]:
     """The shares of a fuel's capacity that must run, and that may run on top."""
     mean = commitment.availability[fuel]
     available = mean + min(mean * commitment.seasonal_swing, 1 - mean) * winter
     heat = 1 + commitment.heat_swing * (fuel in _HEAT_LED) * winter
-    must_run = np.minimum(commitment.must_run[fuel] * mean * heat, available)
+    must_run = np.minimum(must_run_pu * heat, available)
     return must_run, available - must_run

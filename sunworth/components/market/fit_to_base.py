@@ -128,3 +128,19 @@ def check_year(case: SystemScenario, system: System, base: System, axis: TimeAxi
             f"The series are not of 2025, but these keys still are: {', '.join(stale)}. "
             "Set them to the values of your year."
         )
+
+
+def check_storage(storage: Mapping[str, object], base: Mapping[str, object]) -> None:
+    if storage.keys() - base.keys() and (kept := sorted(storage.keys() & base.keys())):
+        notes.warn(
+            f"Your storage comes on top of the inherited {', '.join(kept)}. To replace that, set "
+            f"system.storage.{kept[0]} to null."
+        )
+
+
+def feed_in_yield(pv_pu: Floats, axis: TimeAxis, key: str) -> str:
+    """A note for a key that scales the published feed-in."""
+    return (
+        f"{key} scales the published feed-in, {pv_pu.sum() * axis.step_hours:,.0f} kWh per kWp. "
+        "That leaves out self-consumption and curtailment, so it is well below the output of PV."
+    )

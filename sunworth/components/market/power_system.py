@@ -64,11 +64,12 @@ class PowerSystem:
 
     def warn_of_merit_order(self, added_pv_mw: Floats) -> None:
         pv_mw = np.sum(self.renewable_mw.get(PV, 0)) + added_pv_mw.sum()
-        if self.is_merit_order and pv_mw > _MERIT_ORDER_PV_SHARE * self.demand_mw.sum():
+        if self.neighbours is None and pv_mw > _MERIT_ORDER_PV_SHARE * self.demand_mw.sum():
             notes.warn(
-                f"PV supplies over {100 * _MERIT_ORDER_PV_SHARE:g} % of demand, where the merit "
-                "order can overstate its value by far: it has no negative prices, and no PV "
-                "abroad. Set `system: de_2025`, or add `based_on: de_2025` to your system."
+                f"PV supplies over {100 * _MERIT_ORDER_PV_SHARE:g} % of demand, where a merit "
+                "order, or any model without PV abroad, can overstate its value by far. Set "
+                "`system: de_2025`. Or add `based_on: de_2025` to a system of Germany alone, with "
+                "the load as its demand, without exports, and without its plants and storage."
             )
 
 
@@ -109,6 +110,9 @@ def power_system(case: SystemScenario, inputs: Inputs) -> PowerSystem:
             system, own_demand_mw, output_mw, _readings(base, case, inputs), axis
         )
         fit_to_base.check_year(case, system, base, axis)
+        fit_to_base.check_storage(_hydro(system), _hydro(base))
+        if PV in case.capacity_gw and PV in profiles:
+            notes.assume(fit_to_base.feed_in_yield(profiles[PV].to_numpy(), axis, "capacity_gw.pv"))
     unchanged = own_demand_mw, output_mw.copy(), _supported_mw(system, output_mw, installed_mw)
     known = [*FUELS, *renewables, *_hydro(system)]
     for name, gw in case.capacity_gw.items():
@@ -223,7 +227,13 @@ def _supported_mw(
 
 def _demand_mw(case: SystemScenario, axis: TimeAxis, inputs: Inputs) -> Floats:
     series = keyed(described(case).demand, "system.demand")
-    demand_mw = np.sum([s.on(axis, inputs, "load", key) for key, s in series], axis=0) / 1e3
+    parts_kw = [s.on(axis, inputs, "load", key) for key, s in series]
+    demand_mw = np.sum(parts_kw, axis=0) / 1e3
+    if described(case).neighbours and len(parts_kw) > 1 and np.min(parts_kw) < 0:
+        notes.warn(
+            "A part of system.demand is negative at times, as net export is. The neighbours' trade "
+            "is modelled, so it would count twice. Give the load alone."
+        )
     if demand_mw.min() < 0 or not demand_mw.any():
         stamp = axis.local[demand_mw.argmin()]
         found = f"is {demand_mw.min():,.0f} MW at {stamp:%Y-%m-%d %H:%M}"

@@ -6,11 +6,14 @@ from sunworth.components.market.power_system import time_axis
 from sunworth.components.market.regions import Region
 from sunworth.components.market.scenario import SystemScenario
 from sunworth.components.market.system import Base, System
+from sunworth.components.pv import kw_per_kwp
 from sunworth.data.inputs import Inputs
 from sunworth.data.reference_years import nearest_reference_year
 from sunworth.data.timeaxis import TimeAxis
 from sunworth.data.weather import Weather
 from sunworth.errors import InputError
+
+_USUAL_ROOF = 30.0, 180.0
 
 
 def weather_of(name: str, place: Place, axis: TimeAxis) -> Weather:
@@ -27,7 +30,7 @@ def weather_of(name: str, place: Place, axis: TimeAxis) -> Weather:
 def system_weather(
     system: Base, latitude: float, longitude: float, inputs: Inputs, key: str = "site"
 ) -> Weather:
-    """Hourly weather on a bundled system's calendar, with the irradiation of a typical year."""
+    """Hourly weather on a bundled system's calendar, with the PV yield of a typical year."""
     if not is_near(latitude, longitude):
         mend = "Give prices and weather of your own."
         raise InputError(f"is too far from Germany for the weather of {system}. {mend}", key)
@@ -38,14 +41,17 @@ def system_weather(
         axis = time_axis(case, inputs)
         place = places(case, axis, inputs)["site"]
         # 2018 was very sunny, and would add a quarter to the yield of every year of an appraisal.
-        typical = nearest_reference_year(latitude, longitude).on(axis)
-        scale = typical["ghi"].sum() / place.ghi.sum()
+        typical_kw = kw_per_kwp(nearest_reference_year(latitude, longitude), axis, *_USUAL_ROOF)
+        scale = 1.0
+        for _ in range(3):
+            scaled = place._replace(ghi=scale * place.ghi, dhi=scale * place.dhi)
+            weather = weather_of(f"weather of {system}", scaled, axis)
+            scale *= typical_kw.sum() / kw_per_kwp(weather, axis, *_USUAL_ROOF).sum()
         notes.assume(
             f"The site has the sun of {system}, in step with its prices. It is a mean over the "
-            f"country in 2018, scaled by {scale:.2f} to the site's typical year. That understates "
-            "PV peaks, and so the curtailment under a feed-in limit."
+            f"country in 2018, scaled by {scale:.2f} so that a roof of 30° south yields as much as "
+            "in the site's typical year."
         )
-        scaled = place._replace(ghi=scale * place.ghi, dhi=scale * place.dhi)
-        return weather_of(f"weather of {system}", scaled, axis)
+        return weather
 
     return inputs.memo(("system weather", system, latitude, longitude), derive)

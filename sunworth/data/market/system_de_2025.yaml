@@ -49,7 +49,8 @@ fuel_eur_per_mwh:
   oil: 55 # assumed, as in 2018
 co2_eur_per_t: 74.5 # the mean futures price of 2025
 # The defaults of these four parts are fitted on 2023 and 2024 by tools/fit_market.py.
-commitment: {}
+commitment:
+  most_must_run_gw: {gas: 4.05} # what the fitted shares give with these 36.6 GW
 scarcity: {}
 neighbours: {}
 renewable_bids:

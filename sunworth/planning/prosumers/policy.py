@@ -22,7 +22,8 @@ _STAND_IN = (
 )
 _PLANNED_ON = (
     "Homes plan for no pay in the steps whose price would be negative if they did not answer to "
-    "that rule, and the gap is for that plan. Their bills follow the final prices."
+    "that rule, and the gap is for that plan. Their bills follow the final prices. Unpaid "
+    "homes still feed in what they cannot store, since that costs them nothing."
 )
 
 

@@ -19,8 +19,10 @@ MARKET_COLUMNS = {
     "co2_mt": Column("CO2", "Mt", ".1f", headline=True),
     "peak_residual_load_gw": Column("Peak residual load", "GW", ".1f"),
     "shed_twh": Column("Load shed", "TWh", ".3f"),
+    "demand_response_hours": Column("Demand gives way", "h", ",.0f"),
     "price_correlation": Column("Correlation with observed prices", "1", ".3f"),
     "price_mae_eur_per_mwh": Column("Mean absolute price error", "EUR/MWh", ".2f"),
     "observed_mean_price_eur_per_mwh": Column("Observed mean price", "EUR/MWh", ".2f"),
     "observed_value_factor": Column("Observed value factor of existing PV", "1", ".3f"),
+    "feed_in_value_factor": Column("The same at modelled prices", "1", ".3f"),
 }

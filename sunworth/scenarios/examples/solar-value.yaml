@@ -18,6 +18,6 @@ sweep:
 # More to try:
 # also_offer: []            # one-sided modules only
 # region_caps_gw: 10        # let the model choose the regions, up to 10 GW in each
-# demand_twh: 600
-# capacity_gw: {wind_onshore: 115, lignite: 0}
+# capacity_gw: {wind_onshore: 115, lignite: 9, gas: 50}
+# co2_eur_per_t: 120
 # system: {based_on: de_2025, neighbours: {build_alongside: false}}

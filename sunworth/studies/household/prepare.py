@@ -42,6 +42,7 @@ class Aligned(NamedTuple):
     weather: Weather | None
     prices: Prices
     status_quo_prices: Prices
+    has_national_sun: bool
 
 
 def prepare(case: HouseholdScenario, inputs: Inputs) -> Household:
@@ -51,7 +52,12 @@ def prepare(case: HouseholdScenario, inputs: Inputs) -> Household:
     key = "household", case.model_dump_json(include=_SERIES_KEYS), *timed.items(), needs_weather
     series = inputs.memo(key, lambda: _aligned(case, inputs, timed, needs_weather))
     axis, weather = series.axis, series.weather
-    if weather and case.grid and weather.step >= HOUR:
+    if weather and case.grid and case.grid.limits_feed_in and series.has_national_sun:
+        notes.warn(
+            "The sun of de_2025 is a mean over the country, with far lower peaks than one roof. "
+            "So the feed-in limit curtails much too little."
+        )
+    elif weather and case.grid and weather.step >= HOUR:
         notes.assume("Hourly weather smooths PV peaks, so curtailment is understated.")
     assets = {a.name: a for a in (d.asset(axis, inputs, weather, series.load_kw) for d in devices)}
     # Part of a year is scaled up to a year only if the scenario asks for finance.
@@ -102,7 +108,9 @@ def _aligned(
     if any(price.peak_eur_per_kw.any() for price in prices):
         _check_metering(axis)
     before = prices[-1] if [*tariffs.values()][-1].sell else prices[-1].selling_as(prices[0])
-    return Aligned(axis, load, weather, prices[0], before)
+    return Aligned(
+        axis, load, weather, prices[0], before, bool(is_modelled and site and not site.weather)
+    )
 
 
 def _axis(case: HouseholdScenario, readings: list[Reading], weather: Weather | None) -> TimeAxis:

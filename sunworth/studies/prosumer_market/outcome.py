@@ -63,7 +63,6 @@ def outcome(
         who_pays.rooftop_mw(settled),
     )
     population.system.warn_of_merit_order(used_mw + curtailed_mw)
-    population.system.warn_of_merit_order(used_mw + curtailed_mw)
     summary = solution.summary(used_mw, used_mw + curtailed_mw)
     forced_mw = -np.asarray(solution.output_mw.get(FORCED_CURTAILMENT, 0.0))
     if forced_mw.max() > 1e-3:

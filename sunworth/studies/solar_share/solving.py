@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
+from sunworth import notes
 from sunworth.analysis.energy import total_load_kw, totals
 from sunworth.components.battery import Battery, BatteryAsset
 from sunworth.components.charges import Prices
 from sunworth.components.control import Control
 from sunworth.components.grid import Grid
+from sunworth.components.market.fit_to_base import feed_in_yield
 from sunworth.components.market.power_system import described, per_unit, power_system
 from sunworth.components.market.scenario import SystemScenario
 from sunworth.components.premises import Additions, Premises
@@ -57,7 +59,10 @@ def _series(market: SystemScenario, inputs: Inputs) -> tuple[TimeAxis, Floats, F
         mend = "Add it, with its series and capacity_mw."
         raise InputError(f"gives the output per GW of PV. {mend}", "system.renewables.pv")
     system = power_system(market, inputs)
-    return system.axis, system.demand_mw / 1e3, per_unit(market, "pv", system.axis, inputs)[0]
+    pv_pu = per_unit(market, "pv", system.axis, inputs)[0]
+    if market.is_german:
+        notes.warn(feed_in_yield(pv_pu, system.axis, "pv_gw"))
+    return system.axis, system.demand_mw / 1e3, pv_pu
 
 
 def build_network(case: SolarShareScenario, inputs: Inputs) -> "pypsa.Network":

@@ -37,7 +37,7 @@ def test_sun_and_weekdays_are_those_of_the_prices():
     for ours, theirs in ((data.pv_kw, system.pv_mw), (data.load_kw, system.demand_mw)):
         assert np.corrcoef(day_to_day(ours.values), day_to_day(theirs.values))[0, 1] > 0.85
     typical = sw.run(HOME | {"tariff": None}).dataset
-    assert data.pv_kw.sum().item() == pytest.approx(typical.pv_kw.sum().item(), rel=0.06)
+    assert data.pv_kw.sum().item() == pytest.approx(typical.pv_kw.sum().item(), rel=0.002)
 
 
 def test_an_own_pv_series_is_warned_of():

@@ -168,3 +168,29 @@ def test_solar_share_takes_de_2025():
     row = sw.run({"study": "solar_share", "system": "de_2025", "pv_gw": 10}).summary.iloc[0]
     # 73.8 TWh from about 109 GW, none of it curtailed.
     assert row.solar_share == pytest.approx(10 * 73.8 / 109 / 466, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"capacity_gw__gas": 56.6}, {"system__commitment__availability__gas": 0.9}]
+)
+def test_more_gas_plants_bring_no_more_must_run_output(more):
+    fleet = power_system(case_of(TODAY, **more), INPUTS).tranches
+    must_run_mw = fleet.minimum_pu["gas_must_run"] * fleet.table.at["gas_must_run", "capacity_mw"]
+    assert must_run_mw.mean() == pytest.approx(0.24 * 0.46 * 36_600, rel=0.005)
+
+
+def test_what_would_count_twice_is_warned_of():
+    pumps = {"power_mw": 9000, "usable_mwh": 45_000}
+    assert "on top of the inherited pumped_hydro" in warnings_of(
+        TODAY, system__storage__pumps=pumps
+    )
+    days = days_of_de_2025()
+    load_mw = days["system"]["demand"]
+    with_trade = warnings_of(days, system__demand=[load_mw, (load_mw - 45_000).rename("more_mw")])
+    assert "it would count twice" in with_trade
+
+
+@pytest.mark.parametrize("key", ["storage", "renewable_bids__supported_gw"])
+def test_an_empty_mapping_that_would_change_nothing_is_refused(key):
+    with pytest.raises(sw.InputError, match="is empty, which keeps"):
+        case_of(TODAY | {"system": {"based_on": "de_2025"}}, **{f"system__{key}": {}})

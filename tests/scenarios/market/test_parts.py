@@ -102,7 +102,9 @@ def test_prices_rise_through_peakers_and_demand_response():
         "demand_response_eur_per_mwh": [500, 900],
     }
     keys = {"plants": [PLANT, *peakers], "commitment": ALWAYS_THERE, "scarcity": scarcity}
-    price, row = run(case([50, 150, 250, 305, 315], **keys))
+    with pytest.warns(sw.SunworthWarning, match="short of capacity"):
+        price, row = run(case([50, 150, 250, 305, 315], **keys))
+    assert row.demand_response_hours == 2
     assert price == pytest.approx([40, 52.5 * 1.1, 77.5 * 1.9, 500, 900])
     assert row.fuel_cost_eur == pytest.approx(450 * 40 + 350 * 52.5 + 250 * 77.5)
     assert row.operating_cost_eur == pytest.approx(row.fuel_cost_eur + 15 * 500 + 5 * 900)

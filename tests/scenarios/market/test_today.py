@@ -14,7 +14,9 @@ from tests.markets import days_of_de_2025, summer_days
 pytestmark = pytest.mark.filterwarnings("ignore:The system covers", "error:PV supplies over")
 
 
-@pytest.mark.filterwarnings("ignore:Load is shed", "ignore:At negative prices the battery")
+@pytest.mark.filterwarnings(
+    "ignore:Load is shed", "ignore:The fleet is short", "ignore:At negative prices the battery"
+)
 @settings(max_examples=6, phases=[Phase.generate])
 @given(
     start=st.sampled_from(["2025-01-10", "2025-03-29", "2025-05-09", "2025-10-25"]),
