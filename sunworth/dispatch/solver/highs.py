@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from sunworth import notes
+from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.solver import highs_run, scales
 from sunworth.dispatch.solver.clock import Clock
 from sunworth.dispatch.solver.highs_run import Message
@@ -23,6 +24,7 @@ from sunworth.errors import SolveError
 # programme. Only a process can be stopped there. Below this size, starting one costs more.
 _MOST_COLUMNS_IN_PROCESS = 2000
 _GRACE_SECONDS = 0.5
+_TYPICAL_COST, _LARGEST_COST = 2.0**14, 2.0**28
 _NO_OPTIMUM = {
     "kInfeasible": "infeasible",
     "kUnbounded": "unbounded",
@@ -48,6 +50,8 @@ def minimise(
     money = unit * price
     options = {} if gap is None else {"mip_rel_gap": 0.0, "mip_abs_gap": gap / money}
     task = _task(programme, unit, price) | {"options": options}
+    is_linear = not is_discrete and original.hessian is None
+    task["magnify"] = _magnification(programme.cost / price) if is_linear else 1.0
     task["deadline"] = time.time() + clock.left_seconds * (1 - reserve)
     state: Message = {"bound": -np.inf}
 
@@ -57,7 +61,6 @@ def minimise(
             left = (state["cost"] - state["bound"]) * money
             clock.activity = f"HiGHS has a solution, at most {left:,.2f} above the best"
 
-    is_linear = not is_discrete and original.hessian is None
     if is_linear or len(programme.cost) <= _MOST_COLUMNS_IN_PROCESS:
         highs_run.run(task, take)
     else:
@@ -80,6 +83,12 @@ def minimise(
     if is_discrete:
         return Point(state["primal"], np.empty(0))
     return reduction.restore(Point(state["primal"] * unit, state["dual"] * price))
+
+
+def _magnification(cost: Floats) -> float:
+    """Self-discharge makes one step dearer than the next by less than HiGHS's tolerance."""
+    largest = np.abs(cost).max(initial=1.0)
+    return min(_TYPICAL_COST / scales.typical(cost), _LARGEST_COST / largest)
 
 
 def _task(programme: Programme, unit: float, price: float) -> Message:

@@ -44,13 +44,31 @@ def run(task: Message, report: Callable[[Message], None]) -> None:
     highs.cbMipImprovingSolution.subscribe(report_solution)
     highs.setOptionValue("time_limit", max(task["deadline"] - time.time(), 0.0))
     highs.run()
+    outcome = _outcome(highs)
+    if outcome["status"] == "kOptimal" and task["magnify"] > 1:
+        outcome = _sharpened(highs, task["magnify"]) or outcome
+    report(outcome)
+
+
+def _sharpened(highs: highspy.Highs, factor: float) -> Message | None:
+    """Go on from the optimum with larger costs, which tells near ties from true ones."""
+    cost = factor * np.asarray(highs.getLp().col_cost_)
+    highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+    highs.run()
+    found = _outcome(highs)
+    if found["status"] != "kOptimal":
+        return None
+    return found | {key: found[key] / factor for key in ("dual", "cost")}
+
+
+def _outcome(highs: highspy.Highs) -> Message:
     info, solution = highs.getInfo(), highs.getSolution()
     last: Message = {"status": highs.getModelStatus().name}
     feasible = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     if feasible or last["status"] == "kOptimal":
         last |= {"primal": np.array(solution.col_value), "dual": np.array(solution.row_dual)}
         last |= {"cost": info.objective_function_value, "bound": info.mip_dual_bound}
-    report(last)
+    return last
 
 
 def _serve() -> None:
