@@ -1,6 +1,7 @@
 """Typical magnitudes, so that tolerances mean the same in watts and in gigawatts."""
 
 import numpy as np
+from scipy import sparse
 
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.solver.programme import Programme
@@ -43,9 +44,8 @@ def column_scales(programme: Programme, flow: float) -> Floats:
     return np.where(span > 0, np.clip(span, 1e-9 * flow, flow), flow)
 
 
-def row_scales(programme: Programme, columns: Floats) -> Floats:
+def row_scales(matrix: sparse.csr_array, columns: Floats) -> Floats:
     """How far the largest term of each row can be expected to move."""
-    matrix = programme.matrix
     scales = np.ones(matrix.shape[0])
     filled = np.diff(matrix.indptr) > 0
     terms = np.abs(matrix.data) * columns[matrix.indices]

@@ -21,7 +21,7 @@ class StandardForm:
         self._spare = _without_spare_columns(original, flow)
         inner = self._spare.programme if self._spare else original
         self._columns = scales.column_scales(inner, flow)
-        self._rows = scales.row_scales(inner, self._columns)
+        self._rows = scales.row_scales(inner.matrix, self._columns)
         self._money = scales.typical_money(inner.cost * self._columns)
         matrix = inner.matrix.copy()
         matrix.data *= self._columns[matrix.indices] / np.repeat(self._rows, np.diff(matrix.indptr))

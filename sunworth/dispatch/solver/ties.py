@@ -8,6 +8,7 @@ import numpy as np
 
 from sunworth.data.timeaxis import Floats
 from sunworth.dispatch.solver import scales
+from sunworth.dispatch.solver.merging import Merger
 from sunworth.dispatch.solver.presolve import Reduction
 from sunworth.dispatch.solver.programme import Point, Programme
 
@@ -27,23 +28,34 @@ def settle(
     programme: Programme, optimum: Point, costs: Sequence[TieCost], flow: float, method: Method
 ) -> Floats:
     """Minimise each cost in turn over the optima that remain."""
-    if not costs:
-        return _snapped(programme, optimum.primal, flow)
     face = _optimal_face(programme, optimum, flow)
+    return _snapped(programme, _best(face, costs, flow, method), flow)
+
+
+def _best(face: Programme, costs: Sequence[TieCost], flow: float, method: Method) -> Floats:
     # With most columns at a bound, the equations fix most of the others.
     reduction = Reduction(replace(face, cost=costs[0].cost), flow)
     rest, width = reduction.programme, len(reduction.columns)
     if not width:
         return reduction.restore_primal(np.empty(0))
-    later = [TieCost(cost[reduction.columns], on_size) for cost, on_size in costs[1:]]
-    if not costs[0].on_size:
-        return reduction.restore_primal(settle(rest, method(rest), later, flow, method))
-    both_ways = (rest.lower < 0) & (rest.upper > 0)
-    split = _split(rest)
-    parts = settle(split, method(split), [], flow, method)
+    if costs[0].on_size:
+        # The tighter bounds tell the sign of most columns, which then need no second one.
+        rest = Merger(rest, flow).tightened()
+    merger = Merger(_split(rest) if costs[0].on_size else rest, flow)
+    merged = merger.programme()
+    inner = Reduction(merged, flow)
+    has_choice = len(inner.columns) > 0
+    nothing = Point(np.empty(0), np.zeros(len(inner.rows)))
+    point = inner.restore(method(inner.programme) if has_choice else nothing)
+    if len(costs) > 1 and has_choice:
+        later = [TieCost(cost[reduction.columns], on_size) for cost, on_size in costs[1:]]
+        narrower = merger.restore_face(merged, _optimal_face(merged, point, flow))
+        return reduction.restore_primal(_best(narrower, later, flow, method))
+    parts = merger.restore_primal(_snapped(merged, point.primal, flow))
     primal = parts[:width]
-    primal[both_ways] -= parts[width:]
-    return reduction.restore_primal(primal)
+    if costs[0].on_size:
+        primal[(rest.lower < 0) & (rest.upper > 0)] -= parts[width:]
+    return reduction.restore_primal(_snapped(rest, primal, flow))
 
 
 def _snapped(programme: Programme, primal: Floats, flow: float) -> Floats:
@@ -56,7 +68,7 @@ def _snapped(programme: Programme, primal: Floats, flow: float) -> Floats:
 def _optimal_face(programme: Programme, optimum: Point, flow: float) -> Programme:
     """The optima are the feasible points that keep whatever has a dual at its bound."""
     columns = scales.column_scales(programme, flow)
-    rows = scales.row_scales(programme, columns)
+    rows = scales.row_scales(programme.matrix, columns)
     money = scales.typical_money(programme.cost * columns)
     price = min(money / flow, scales.typical(programme.cost))
 
