@@ -8,6 +8,7 @@ Each step can multiply the curve's breakpoints. Beyond `MOST_BREAKPOINTS` it is
 thinned, and the lower bound on the cost falls by the error of that.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -60,7 +61,8 @@ def optimum(home: Home) -> Optimum:
         convex=np.empty(size, np.bool_),
     )
     curve = np.array([[storage.initial_kwh * retention, 0.0, 0.0]])
-    blocks, first, bound_eur = [], 0, 0.0
+    blocks: list[tuple[int, int, Callable[[], object]]] = []
+    first, bound_eur = 0, 0.0
     while first < size:
         most = MOST_BREAKPOINTS if len(blocks) < FINE_BLOCKS else MOST_BREAKPOINTS // 16
         run = partial(_forward, home, first, curve, price_scale, most, record)

@@ -17,8 +17,9 @@ from sunworth.dispatch.solver.newton import Newton
 from sunworth.dispatch.solver.programme import Point, Programme, Unsuited
 
 _MOST_ITERATIONS = 200
-# Far beyond the gap that is proven: ties can be told from near ties only at this accuracy.
+# Far beyond the gap that is proven: ties can be told from near ties only from here on.
 _AIM = 1e-14
+_NO_DUAL, _NO_DISTANCE = 1e-9, 1e-7
 _USABLE = 1e-9
 _PROXIMAL = 1e-10
 # Over a year some hour always stops a step early. So at first this share of the bounds may not
@@ -40,10 +41,10 @@ def minimise(programme: Programme, clock: Clock) -> Point:
             error = path.measure()
             if not np.isfinite(error) or error > 1e15:
                 break
-            if error < min(least_error, _USABLE):
+            if error < max(min(least_error, _USABLE), _AIM):
                 best, least_error = (path.x.copy(), path.y.copy()), error
             record, stalled = (error, 0) if error < 0.9 * record else (record, stalled + 1)
-            if error < _AIM or stalled > (3 if best else 25):
+            if (error < _AIM and path.is_decided()) or stalled > (3 if best else 25):
                 break
             path.advance(bold=iteration < _BOLD_ITERATIONS)
     if best is None:
@@ -98,6 +99,11 @@ class _Path:
         if not np.isfinite(self._total + size + self._shortfall.sum()):
             return np.inf
         return max(self._total / self._bounds, 1e-3 * self._primal_error, 1e-4 * dual_error)
+
+    def is_decided(self) -> bool:
+        """Whether each near tie is told from a true one: its dual has outgrown its distance."""
+        s, z = self._s, self._z
+        return not ((z > _NO_DUAL) & (s > _NO_DISTANCE) & (z < s)).any()
 
     def advance(self, bold: bool) -> None:
         newton, s, z, dx, guess = self._newton, self._s, self._z, self._dx, self._guess

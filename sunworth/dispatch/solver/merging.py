@@ -4,6 +4,7 @@ Among the optima most flows are fixed, so most equations are of this kind.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -113,7 +114,7 @@ def _merge(
 
 
 @compiled()
-def _find(parent: Indices, factor: Floats, offset: Floats, column: int) -> tuple[int, float, float]:
+def _find(parent: Indices, factor: Floats, offset: Floats, column: Any) -> tuple[int, float, float]:
     """A column's root, factor and offset. Halves the path to the root on the way."""
     times, plus = 1.0, 0.0
     while parent[column] != column:
