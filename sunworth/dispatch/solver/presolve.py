@@ -32,7 +32,13 @@ class Reduction:
         height, width = matrix.shape
         self._sources = np.full((2, width), -1, dtype=np.int32)
         alive = np.ones(height, dtype=bool)
-        ends = (original.row_lower, original.row_upper)
+        tops = original.row_upper
+        if original.integrality is not None:
+            # A semi-continuous column may be zero whatever its bounds, so its rows must stay.
+            # They pass for equations here, which are never folded.
+            stays = abs(matrix) @ (original.integrality == 2) > 0
+            tops = np.where(stays, original.row_lower, tops)
+        ends = (original.row_lower, tops)
         self._folded = _fold(compressed(matrix), *ends, self._lower, upper, self._sources, alive)
         self.rows, self.columns = np.flatnonzero(alive), np.arange(width)
         self.programme = replace(

@@ -51,6 +51,33 @@ def test_each_tie_cost_yields_to_the_one_before(engine):
     assert found.dual == pytest.approx([1])
 
 
+@settings(max_examples=25)
+@given(st.integers(0, 10**6))
+def test_ties_are_settled_as_by_one_solve_after_another(seed):
+    programme, random = random_programme(seed), np.random.default_rng(seed)
+    lower, upper = np.maximum(programme.lower, -9), np.minimum(programme.upper, 9)
+    programme = replace(programme, lower=lower, upper=upper)
+    first, last = random.choice([0.0, 0, 1, -1], len(lower)), 1 + random.random(len(lower))
+    found = solve_programme(programme, ties=[TieCost(first), TieCost(last, on_size=True)])
+    for cost in (first, 0 * last):
+        held = sparse.csr_array([programme.cost])
+        programme = replace(programme.with_rows(-np.inf, least_cost(programme), held), cost=cost)
+    # One more column for each, which is at least its size.
+    own, height = sparse.eye_array(len(last)), len(programme.row_lower)
+    programme = programme.with_columns(last, 0.0, np.inf, sparse.csr_array((height, len(last))))
+    programme = programme.with_rows(0.0, np.inf, sparse.block_array([[own, own], [-own, own]]))
+    assert last @ np.abs(found.primal) == pytest.approx(least_cost(programme), rel=1e-5, abs=1e-5)
+
+
+@pytest.mark.parametrize("engine", ["auto", "highs"])
+def test_a_slightly_lower_cost_is_no_tie(engine):
+    programme = small(
+        1 + 1e-8 * np.arange(9), [1] * 9, [[1] * 9, [1, -1] * 4 + [0]], [2, 0], [2, 9]
+    )
+    found = solve_programme(programme, engine=engine, ties=[TieCost(-np.arange(9.0))])
+    assert found.primal == pytest.approx([1, 1] + [0] * 7, abs=1e-9)
+
+
 @pytest.mark.parametrize(
     ("primal", "price", "doubt"),
     [
@@ -117,3 +144,9 @@ def test_a_search_that_ignores_the_limit_is_ended(in_child, monkeypatch, tmp_pat
 def test_no_result_comes_after_the_time_limit(engine):
     with pytest.raises(SolveError, match="time limit"):
         solve_programme(random_programme(1), engine=engine, time_limit_seconds=1e-9)
+
+
+def test_a_semi_continuous_column_keeps_a_row_that_forbids_zero():
+    programme = small([1], [5], [[1]], [2], [np.inf], integrality=np.array([2]))
+    found = solve_programme(replace(programme, lower=np.ones(1)))
+    assert found.primal == pytest.approx([2])
