@@ -57,7 +57,9 @@ class HouseholdModel:
         if name not in static.index:
             return np.full(len(self.snapshots), absent)
         rating = static.at[name, "p_nom_max" if static.at[name, "p_nom_extendable"] else "p_nom"]
-        return rating * self._series(kind, "p_max_pu", name)
+        per_unit = self._series(kind, "p_max_pu", name)
+        # None of an infinite rating is zero.
+        return np.where(per_unit == 0, 0.0, rating) * per_unit
 
     def _add_peak_fee(self) -> None:
         model, hours = self.model, self.network.snapshot_weightings["objective"].iloc[0]
@@ -122,15 +124,33 @@ class HouseholdModel:
             columns="load", errors="ignore"
         )
         total = loads.abs().max().sum()
-        for static in (network.generators, network.links, network.storage_units):
-            added = static.drop(index=_OWN, errors="ignore")
-            total += added["p_nom_max"].where(added["p_nom_extendable"], added["p_nom"]).sum()
+        total += sum(self._added_ratings_kw(kind) for kind in ("Generator", "Link", "StorageUnit"))
         if not np.isfinite(total) or network.stores["bus"].isin(["home", "dc"]).any():
             raise InputError(
                 "with a sell price above the buy price, added components need a power limit. "
                 "Set p_nom_max on those that are extendable, and put stores behind links."
             )
         return float(total)
+
+    def _added_ratings_kw(self, kind: str) -> float:
+        """Power exceeds the rating by a factor per unit above 1, or at a link's other ends."""
+        network = self.network
+        added = network.components[kind].static.drop(index=_OWN, errors="ignore")
+        if added.empty:
+            return 0.0
+
+        def largest(attributes: list[str]) -> pd.Series:
+            tables = (network.get_switchable_as_dense(kind, name) for name in attributes)
+            return pd.concat(table[added.index].abs() for table in tables).max()
+
+        kw = added["p_nom_max"].where(added["p_nom_extendable"], added["p_nom"])
+        kw = kw * largest(["p_min_pu", "p_max_pu"]).clip(lower=1)
+        if kind == "Link":
+            ports = ["", *network.components[kind].additional_ports]
+            at_home = added[[f"bus{port or 1}" for port in ports]].isin(["home", "dc"]).any(axis=1)
+            gain = largest([f"efficiency{port}" for port in ports]).clip(lower=1)
+            kw = kw * gain.where(at_home, 1.0)
+        return float(kw.sum())
 
 
 def mip_gap_eur(home: Home) -> float:
