@@ -3,16 +3,16 @@
 The home has a battery, a car and a heat store, with hourly prices on a 15-minute year. The market
 is an hourly year of 60 generators, six of them with linearised commitment, and two cyclic storage
 units. All series are made up. Times are processor times, with imports and compiling done before.
+The machine was shared with other jobs, so they vary from run to run.
 
 A whole call is `sw.solve` against `network.optimize(io_api="direct")`. It includes building the
 model, settling ties, the proof and writing back. The solver alone goes from linopy's matrices to
 the optimum. It settles no ties, and neither do HiGHS and PIQP. PIQP gets the matrices with bounds
 already taken out of the rows. A case in a sweep changes the PV and battery sizes. HiGHS is stopped
-once it has taken twelve times as long as the whole call, and the ratio is then a lower bound.
+after 150 s on the clock, and the ratio then reads "at least".
 """
 
 import logging
-import time
 from collections.abc import Callable, Iterator
 from typing import Any
 from unittest.mock import patch
@@ -30,10 +30,17 @@ from sunworth.dispatch.solver.network import build
 from sunworth.dispatch.solver.presolve import Reduction
 from sunworth.networks.base import quiet
 
+_HIGHS_SECONDS = 150.0
+
 
 def _ratio(what: str, theirs: float, ours: float, least: float, stopped: bool = False) -> Row:
-    measured = f"{'over ' * stopped}{theirs / ours:.1f}× ({ours:.1f} s against {theirs:.1f} s)"
+    measured = f"{'at least ' * stopped}{theirs / ours:.1f}× ({ours:.1f} s against {theirs:.1f} s)"
     return Row(what, measured, f"≥ {least:g}×", theirs >= least * ours)
+
+
+def _agreement(what: str, ours: pypsa.Network, theirs: pypsa.Network) -> Row:
+    apart = abs(ours.objective / theirs.objective - 1)
+    return Row(f"{what}: objective against HiGHS", f"{apart:.0e}", "< 1e-07", apart < 1e-7)
 
 
 def _on_highs(network: pypsa.Network, **options: Any) -> tuple[float, float, bool]:
@@ -47,10 +54,11 @@ def _on_highs(network: pypsa.Network, **options: Any) -> tuple[float, float, boo
         return status
 
     with quiet():
-        options |= {"io_api": "direct", "log_to_console": False}
+        options |= {"io_api": "direct", "log_to_console": False, "time_limit": _HIGHS_SECONDS}
         with patch.object(highspy.Highs, "run", run):
             whole, (_, condition) = timed(lambda: network.optimize(**options))
-    return whole, sum(alone), condition != "optimal"
+    assert condition in ("optimal", "time_limit")
+    return whole, sum(alone), condition == "time_limit"
 
 
 def _on_piqp(programme: Programme) -> float:
@@ -77,25 +85,27 @@ def _three_stores() -> Iterator[Row]:
     assert solved.engine == "banded"
     programme = Matrices(ours.model).programme
     alone, _ = timed(lambda: solve_programme(programme), repeat=2)
-    their_whole, their_alone, _ = _on_highs(theirs)
-    yield _ratio("Three stores: solver alone against HiGHS", their_alone, alone, 12)
-    yield _ratio("Three stores: whole call", their_whole, whole, 4)
+    their_whole, their_alone, stopped = _on_highs(theirs)
+    yield _ratio("Three stores: solver alone against HiGHS", their_alone, alone, 12, stopped)
+    yield _ratio("Three stores: whole call", their_whole, whole, 4, stopped)
     reused, case = ReusedModel(), home(battery_kwh=9, kwp=10)
     reused.solve(home())
     seconds, _ = timed(lambda: reused.solve(case))
     assert reused.builds == 1
-    yield _ratio("Three stores: a case in a sweep", their_whole, seconds, 12)
-    apart = abs(ours.objective / theirs.objective - 1)
-    yield Row("Three stores: objective against HiGHS", f"{apart:.0e}", "< 1e-07", apart < 1e-7)
+    yield _ratio("Three stores: a case in a sweep", their_whole, seconds, 12, stopped)
+    if not stopped:
+        yield _agreement("Three stores", ours, theirs)
     yield _ratio("Three stores: solver alone against PIQP", _on_piqp(programme), alone, 1)
 
 
-def _spanning(what: str, make: Callable[[], pypsa.Network], **options: Any) -> Row:
-    network, start = make(), time.perf_counter()
-    ours, solved = timed(lambda: sunworth.solve(network, **options))
+def _spanning(what: str, make: Callable[[], pypsa.Network], **options: Any) -> Iterator[Row]:
+    ours, theirs = make(), make()
+    whole, solved = timed(lambda: sunworth.solve(ours, **options))
     assert solved.engine == "banded"
-    theirs, _, stopped = _on_highs(make(), time_limit=12 * (time.perf_counter() - start), **options)
-    return _ratio(f"With {what}: whole call", theirs, ours, 8, stopped)
+    their_whole, _, stopped = _on_highs(theirs, **options)
+    yield _ratio(f"With {what}: whole call", their_whole, whole, 8, stopped)
+    if not stopped:
+        yield _agreement(f"With {what}", ours, theirs)
 
 
 def _market() -> Iterator[Row]:
@@ -133,7 +143,7 @@ def run() -> Iterator[Row]:
     logging.getLogger("sunworth").setLevel(logging.WARNING)
     sunworth.solve(home(200))
     yield from _three_stores()
-    yield _spanning("a size to choose", lambda: home(battery_kwh=None))
-    yield _spanning("a peak fee", home, extra_functionality=peak_fee)
+    yield from _spanning("a size to choose", lambda: home(battery_kwh=None))
+    yield from _spanning("a peak fee", home, extra_functionality=peak_fee)
     yield from _market()
     yield from _growth()
