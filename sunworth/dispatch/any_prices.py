@@ -72,9 +72,9 @@ def optimum(home: Home) -> Optimum:
 
     best = np.argmin(curve[:, VALUE])
     stored_kwh, battery_kw = curve[best, X] / retention, np.empty(size)
-    for first, stop, run in reversed(blocks):
+    for first, stop, rerun in reversed(blocks):
         if stop < size:
-            run()
+            rerun()
         stored_kwh = backward(home, first, stop, stored_kwh, price_scale, record, battery_kw)
     return Optimum(battery_kw=battery_kw, lower_bound_eur=bound_eur + curve[best, VALUE])
 
