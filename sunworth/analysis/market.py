@@ -9,7 +9,7 @@ import xarray as xr
 
 from sunworth import notes
 from sunworth.analysis import prices, zone
-from sunworth.analysis.market_costs import Costs
+from sunworth.analysis.market_costs import MarketCosts
 from sunworth.analysis.zone import ZERO_EUR_PER_MWH
 from sunworth.components.market.power_system import BATTERY, PowerSystem
 from sunworth.data.timeaxis import Floats
@@ -55,7 +55,7 @@ class MarketSolution:
     """A market network's solution. Components that a user added are counted too."""
 
     system: PowerSystem
-    costs: Costs
+    costs: MarketCosts
     price_eur_per_mwh: Floats
     demand_mw: Floats
     output_mw: pd.DataFrame
@@ -78,7 +78,7 @@ class MarketSolution:
 
         return cls(
             system=system,
-            costs=Costs.of(network, system, output_mw),
+            costs=MarketCosts.of(network, system, output_mw),
             price_eur_per_mwh=zone.prices_of(network),
             demand_mw=net_mw(network.loads, network.loads_t.p) + zone.branch_draw_mw(network),
             output_mw=output_mw.loc[:, generators["bus"] == BUS],

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pypsa
 
 
-class Costs(NamedTuple):
+class MarketCosts(NamedTuple):
     at_bids_eur: float
     """The zone's part of the objective."""
     operating_eur: float

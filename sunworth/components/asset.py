@@ -98,13 +98,18 @@ class Asset:
         """By key, whether it keeps the sizing from being one expansion problem."""
         return {"fade_per_year": self.fade_per_year}
 
+    @property
+    def component_units(self) -> float:
+        """How much the component that holds the size has for each unit of it."""
+        return 1.0
+
     def size_in(self, network: "pypsa.Network") -> float:
         """Its size in a solved network."""
         if self.sized_by is None:
             return self.size
         kind, attribute = self.sized_by
         size = network.components[kind].static[f"{attribute}_opt"].get(self.name, 0.0)
-        return max(0.0, float(size))
+        return max(0.0, float(size)) / self.component_units
 
     def resized(self, size: float) -> Self:
         return self if size == self.size else replace(self, size=size)
@@ -153,7 +158,8 @@ def add_link(
     is_tied = tied_to is not None and tied_to.capital_cost is not None
     network.add("Link", name, **rating("p_nom", limit_kw, 0.0 if is_tied else None), **attributes)
     if is_tied and tied_to and tied_to.sized_by:
-        network.meta["household"]["ties"][name] = [*tied_to.sized_by, tied_to.name]
+        most = tied_to.size * tied_to.component_units
+        network.meta["household"]["ties"][name] = [*tied_to.sized_by, tied_to.name, most]
 
 
 def per_unit(power_kw: Floats, rating_kw: float) -> Floats:

@@ -252,8 +252,9 @@ class BatteryAsset(Asset):
             "grid_export": limits_grow and not keys.grid_export,
         }
 
-    def size_in(self, network: "pypsa.Network") -> float:
-        return super().size_in(network) / self.keys.window
+    @property
+    def component_units(self) -> float:
+        return self.keys.window
 
 
 def battery_flow(home: Home, charge_kw: Floats, discharge_kw: Floats, stored_kwh: Floats) -> Flow:

@@ -42,14 +42,14 @@ RECORD_ROWS = 4_000_000
 FINE_BLOCKS = 100
 
 
-class Optimum(NamedTuple):
+class BatteryOptimum(NamedTuple):
     battery_kw: Floats
     """Charging is positive."""
     lower_bound_eur: float
     """No schedule has a lower bill plus wear, apart from the costs that settle ties."""
 
 
-def optimum(home: Home) -> Optimum:
+def optimum(home: Home) -> BatteryOptimum:
     """The least bill plus wear of a `typed` home, with a free last state."""
     storage, size = home.storage, len(home.load_kw)
     retention = (1 - storage.loss_per_hour) ** home.step_hours
@@ -76,7 +76,7 @@ def optimum(home: Home) -> Optimum:
         if stop < size:
             rerun()
         stored_kwh = backward(home, first, stop, stored_kwh, price_scale, record, battery_kw)
-    return Optimum(battery_kw=battery_kw, lower_bound_eur=bound_eur + curve[best, VALUE])
+    return BatteryOptimum(battery_kw=battery_kw, lower_bound_eur=bound_eur + curve[best, VALUE])
 
 
 def warn_unless_proven(home: Home, schedule: Schedule, lower_bound_eur: float) -> None:

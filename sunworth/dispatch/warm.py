@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Indices = NDArray[np.int32]
 
 
-class Solution(NamedTuple):
+class WarmSolution(NamedTuple):
     primal: Floats
     dual: Floats
     objective: float
@@ -49,7 +49,7 @@ class WarmProgramme:
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self.add_columns(self.cost, self.lower, self.upper, sparse.csc_array((0, len(self.cost))))
         self.add_rows(folded.row_lower, folded.row_upper, folded.matrix)
-        self.solution = Solution(np.empty(0), np.empty(0), np.nan)
+        self.solution = WarmSolution(np.empty(0), np.empty(0), np.nan)
 
     def columns(self, variable: str, name: str | list[str]) -> Indices:
         """Where a component's variable stands, by snapshot and then by name."""
@@ -103,9 +103,9 @@ class WarmProgramme:
                 f"HiGHS found no optimum for the {self.network.name} network: {reason}."
             )
         found, objective = self.highs.getSolution(), self.highs.getObjectiveValue()
-        self.solution = Solution(np.array(found.col_value), np.array(found.row_dual), objective)
+        self.solution = WarmSolution(np.array(found.col_value), np.array(found.row_dual), objective)
 
-    def write_back(self, solution: Solution) -> None:
+    def write_back(self, solution: WarmSolution) -> None:
         """Put a solution into the network, as `network.optimize` would, and drop the model."""
         prices = np.full(len(self._matrices.programme.row_lower), np.nan)
         prices[self._rows] = solution.dual[: len(self._rows)]

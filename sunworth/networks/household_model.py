@@ -35,8 +35,7 @@ class HouseholdModel:
         self.discharge_kw = self.drawn_kw * self._series("Link", "efficiency", "discharge")
 
     def add_constraints(self) -> None:
-        for link, (kind, attribute, owner) in self.keys["ties"].items():
-            most = self.network.components[kind].static.at[owner, f"{attribute}_max"]
+        for link, (kind, attribute, owner, most) in self.keys["ties"].items():
             grown = self.network.links.at[link, "p_nom_max"] / most
             size = of(self.model, f"{kind}-{attribute}", owner)
             tie = of(self.model, "Link-p_nom", link) == grown * size

@@ -21,7 +21,7 @@ from sunworth.components.market.orientation import Yields
 from sunworth.components.market.power_system import PowerSystem
 from sunworth.components.market.regions import RegionLimits
 from sunworth.data.timeaxis import Floats
-from sunworth.dispatch.warm import Solution, WarmProgramme
+from sunworth.dispatch.warm import WarmProgramme, WarmSolution
 from sunworth.errors import SolveError
 from sunworth.networks.market import ADDED_PV
 
@@ -83,7 +83,7 @@ def gap_scale_eur(system: PowerSystem, price_eur_per_mwh: Floats, cost_eur: floa
 class Choice(NamedTuple):
     capacity_mw: Floats
     gap: float
-    solution: Solution
+    solution: WarmSolution
 
 
 def optimise(programme: WarmProgramme, candidates: Candidates, start_mw: Floats) -> Choice:
@@ -161,7 +161,7 @@ class _Master:
             capacity[region] += max(primal[column], 0) * self.candidates.layouts[:, layout]
         return capacity
 
-    def solution(self, capacity_mw: Floats) -> Solution:
+    def solution(self, capacity_mw: Floats) -> WarmSolution:
         """The solution with the columns' output credited to the network's generator."""
         primal = self.programme.solution.primal.copy()
         output_mw = self.candidates.yields.total_output(capacity_mw) - primal[self.curtailed]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from sunworth.components.documented import unit_of
 from sunworth.reports.columns import Column
-from sunworth.scenarios.batch import Solved
+from sunworth.scenarios.batch import SolvedCase
 from sunworth.scenarios.sweep import Sweep
 from sunworth.studies.common.study import Study
 
@@ -18,7 +18,7 @@ _COMMON = {
 }
 
 
-def assemble(sweep: Sweep, study: Study, cases: Sequence[Solved]) -> xr.Dataset:
+def assemble(sweep: Sweep, study: Study, cases: Sequence[SolvedCase]) -> xr.Dataset:
     """`cases` come in the order of `sweep.positions()`."""
     dims = [dimension.name for dimension in sweep.dimensions]
     dataset = xr.Dataset(

@@ -20,7 +20,7 @@ BATCH_SECONDS = 0.5
 Keep = str | tuple[str, ...]
 
 
-class Solved(NamedTuple):
+class SolvedCase(NamedTuple):
     """What is kept of one case. A failed case has its `error` and nothing else."""
 
     summary: Mapping[str, float | str]
@@ -30,7 +30,7 @@ class Solved(NamedTuple):
 
 
 class Batch(NamedTuple):
-    cases: dict[int, Solved]
+    cases: dict[int, SolvedCase]
     """By their number in the sweep."""
     checksums: dict[str, str]
     """Of all files read so far, since solving may read some that checking did not."""
@@ -54,25 +54,25 @@ def solve_batch(cases: Iterable[tuple[int, Scenario]], inputs: Inputs, keep: Kee
     return Batch(solved, dict(inputs.checksums))
 
 
-def _attempt(case: Scenario, inputs: Inputs, keep: Keep) -> Solved:
+def _attempt(case: Scenario, inputs: Inputs, keep: Keep) -> SolvedCase:
     try:
         with notes.collect() as made:
             solved = kept(get_study(case.study).outcome(case, inputs, True), keep)
     except (InputError, SolveError) as error:
         if isinstance(error, InputError) and error.faults[0].key == "keep":
             raise
-        return Solved({}, error=str(error))
+        return SolvedCase({}, error=str(error))
     except Exception as error:
         # Whatever stops one case, such as a lack of memory, must not cost the others.
-        return Solved({}, error=f"{type(error).__name__}: {error}")
+        return SolvedCase({}, error=f"{type(error).__name__}: {error}")
     return solved._replace(notes=tuple(made))
 
 
-def kept(outcome: Outcome, keep: Keep) -> Solved:
+def kept(outcome: Outcome, keep: Keep) -> SolvedCase:
     """`keep` is `summary`, `all`, or the names of variables."""
     summary = {**outcome.summary, "engine": outcome.engine, "solve_seconds": outcome.solve_seconds}
     if keep == "summary":
-        return Solved(summary)
+        return SolvedCase(summary)
     details = outcome.details()
     if isinstance(keep, tuple):
         for name in keep:
@@ -82,4 +82,4 @@ def kept(outcome: Outcome, keep: Keep) -> Solved:
         details = details[[name for name in keep if name in details.data_vars]]
         # A series may be one row of a larger array, all of which it would keep alive.
         details = details.copy(data={name: v.values.copy() for name, v in details.items()})
-    return Solved(summary, details)
+    return SolvedCase(summary, details)

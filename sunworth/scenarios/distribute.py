@@ -19,7 +19,7 @@ import cloudpickle
 from sunworth.data.inputs import Inputs
 from sunworth.errors import InputError, SolveError
 from sunworth.notes import Note
-from sunworth.scenarios.batch import Batch, Keep, Solved, solve_batch
+from sunworth.scenarios.batch import Batch, Keep, SolvedCase, solve_batch
 from sunworth.scenarios.provenance import versions
 from sunworth.scenarios.sweep import Sweep
 
@@ -135,7 +135,7 @@ class _Distribution:
             self.waiting.extendleft(reversed(numbers))
             return None
         error = f"{_MOST_LOSSES} workers died on this case, perhaps for lack of memory."
-        return Batch({numbers[0]: Solved({}, error=error)}, {})
+        return Batch({numbers[0]: SolvedCase({}, error=error)}, {})
 
 
 async def _result(future: "Future") -> Batch | None:

@@ -17,7 +17,7 @@ import numpy as np
 import xarray as xr
 
 from sunworth.notes import Note
-from sunworth.scenarios.batch import Batch, Solved
+from sunworth.scenarios.batch import Batch, SolvedCase
 from sunworth.scenarios.storage import JOURNAL, writing_to
 
 _FRAME = struct.Struct("<QI")
@@ -103,7 +103,9 @@ def _decoded(content: bytes) -> Batch:
 
         cases, checksums = json.loads(archive["index"].tobytes())
         solved = {
-            number: Solved(summary, dataset(groups) if groups else None, (*map(Note._make, made),))
+            number: SolvedCase(
+                summary, dataset(groups) if groups else None, (*map(Note._make, made),)
+            )
             for number, summary, made, groups in cases
         }
     return Batch(solved, checksums)

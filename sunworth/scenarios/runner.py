@@ -18,7 +18,7 @@ from sunworth.errors import Fault, InputError, SolveError
 from sunworth.reports.section import case_label
 from sunworth.scenarios import storage
 from sunworth.scenarios.assemble import assemble
-from sunworth.scenarios.batch import Batch, Keep, Solved, kept, solve_here
+from sunworth.scenarios.batch import Batch, Keep, SolvedCase, kept, solve_here
 from sunworth.scenarios.distribute import solve_on
 from sunworth.scenarios.journal import Journal
 from sunworth.scenarios.provenance import attributes, files_in, run_key
@@ -257,9 +257,9 @@ def _sweep(
     workers: int | None,
     scheduler: str | None,
     report: Progress,
-) -> list[Solved]:
+) -> list[SolvedCase]:
     """All cases in the sweep's order, with their notes in that order wherever they were solved."""
-    solved: dict[int, Solved] = {}
+    solved: dict[int, SolvedCase] = {}
 
     def take(batch: Batch) -> None:
         solved.update(batch.cases)
@@ -299,7 +299,7 @@ def _batches(
         yield from solve_on(cluster, sweep, numbers, inputs, keep)
 
 
-def _failure(sweep: Sweep, solved: list[Solved]) -> SolveError | None:
+def _failure(sweep: Sweep, solved: list[SolvedCase]) -> SolveError | None:
     """The error that names the failed cases by cause. Raised here if no case is left to keep."""
     causes: dict[str, list[int]] = {}
     for number, case in enumerate(solved):
@@ -322,7 +322,7 @@ def _failure(sweep: Sweep, solved: list[Solved]) -> SolveError | None:
 
 
 def _dataset(
-    sweep: Sweep, first: Scenario, inputs: Inputs, solved: list[Solved], made: list[notes.Note]
+    sweep: Sweep, first: Scenario, inputs: Inputs, solved: list[SolvedCase], made: list[notes.Note]
 ) -> xr.Dataset:
     study = sweep.source.study
     dataset = assemble(sweep, study, solved)

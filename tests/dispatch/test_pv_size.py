@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sunworth.components.home import Home
 from sunworth.data.timeaxis import TimeAxis
 from sunworth.dispatch.highs import optimize
 from sunworth.dispatch.pv_size import cheapest_kwp
 from sunworth.networks import household
+from sunworth.planning.levelised import LevelisedPlant
 
 AXIS = TimeAxis(pd.Timestamp("2025-06-01", tz="UTC"), pd.Timedelta("15min"), 96, "UTC")
 
@@ -27,9 +27,8 @@ def test_by_hand(cost, kwp):
 def test_the_size_is_the_household_networks(seed, cost):
     rng = np.random.default_rng(seed)
     load_kw, pv = rng.random(96), rng.uniform(0.05, 1, 96) * (rng.random(96) < 0.6)
-    home = Home(AXIS.step_hours, load_kw, 100 * pv, np.full(96, 0.3), np.full(96, 0.08))
-    price = household.Extendable(cost * pv.sum() * AXIS.step_hours)
-    network = household.build_network(AXIS, home, 100, pv=price)
+    plant = LevelisedPlant(AXIS, load_kw, pv, max_kwp=100, lcoe=cost, buy=0.3, sell=0.08)
+    network = household.build_network(plant.expansion())
     optimize(network)
     found = cheapest_kwp(load_kw, pv, cost=cost, buy=0.3, sell=0.08)
-    assert found == pytest.approx(household.sizes(network)[0], abs=1e-7)
+    assert found == pytest.approx(network.generators.p_nom_opt["pv"], abs=1e-7)

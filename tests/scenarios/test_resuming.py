@@ -5,7 +5,7 @@ import xarray as xr
 
 import sunworth as sw
 from sunworth.scenarios import batch, provenance
-from sunworth.scenarios.batch import Batch, Solved
+from sunworth.scenarios.batch import Batch, SolvedCase
 from sunworth.scenarios.journal import Journal
 from sunworth.scenarios.result import Result
 from sunworth.scenarios.storage import JOURNAL
@@ -138,7 +138,7 @@ def test_the_journal_keeps_every_kind_of_value(tmp_path):
         {"time": pd.to_datetime(["2024-01-01"]), "region": pd.Index(["Wien", "Köln"])},
     )
     summary = {"a": 0.1 + 0.2, "b": np.inf, "c": np.int64(2), "engine": "kernel"}
-    Journal(tmp_path, "key").append(Batch({7: Solved(summary, details)}, {"f": "1"}))
+    Journal(tmp_path, "key").append(Batch({7: SolvedCase(summary, details)}, {"f": "1"}))
     ((cases, checksums),) = Journal(tmp_path, "key").read()
     assert (cases[7].summary, checksums) == (summary, {"f": "1"})
     xr.testing.assert_identical(cases[7].details, details)

@@ -32,7 +32,7 @@ _NUMBERS = {
 _NOT_READ = {"control", "sub_network"}
 
 
-class Inputs:
+class NetworkInputs:
     """`numbers` holds what a patch may follow, each as one value or as one per snapshot."""
 
     def __init__(self, network: "pypsa.Network") -> None:
@@ -58,7 +58,7 @@ class Inputs:
                 values = series[name].to_numpy() if name in series else [value]
                 self.numbers[kind, attribute, name] = np.array(values, dtype=float)
 
-    def changes(self, other: "Inputs") -> set[Key] | None:
+    def changes(self, other: "NetworkInputs") -> set[Key] | None:
         """Which numbers differ, or None if anything else does."""
         if self._rest.keys() != other._rest.keys() or self.numbers.keys() != other.numbers.keys():
             return None

@@ -56,7 +56,7 @@ def solve(
     mip_gap : float, default None
         With integer variables, stop once the cost is within this amount of the best, in the
         network's currency. None means HiGHS's own rule, 0.01 % of the cost.
-    **options
+    **options : optional
         Passed to PyPSA's `create_model`, such as `linearized_unit_commitment=True` or `snapshots`.
         `assign_all_duals` works too. `include_objective_constant` is False unless given.
 

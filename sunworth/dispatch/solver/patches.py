@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from sunworth.data.timeaxis import Floats
-from sunworth.dispatch.solver.inputs import Inputs, Key
+from sunworth.dispatch.solver.inputs import Key, NetworkInputs
 from sunworth.dispatch.solver.matrices import Matrices
 from sunworth.dispatch.solver.programme import Indices, Programme
 
@@ -57,7 +57,7 @@ class _Rule(NamedTuple):
     vectors: tuple[str, ...]
     places: Indices
 
-    def values(self, inputs: Inputs) -> Floats:
+    def values(self, inputs: NetworkInputs) -> Floats:
         return self.formula(*(inputs.numbers[key] for key in self.keys))
 
 
@@ -67,7 +67,7 @@ class Patches:
     def __init__(
         self,
         network: "pypsa.Network",
-        inputs: Inputs,
+        inputs: NetworkInputs,
         matrices: Matrices,
         own_constraints: Collection[str],
     ) -> None:
@@ -89,7 +89,7 @@ class Patches:
 
     def programme_of(self, network: "pypsa.Network") -> Programme | None:
         """The network's programme, or None if it differs in more than the rules can follow."""
-        inputs = Inputs(network)
+        inputs = NetworkInputs(network)
         changes = self._inputs.changes(inputs)
         if changes is None or not changes <= self._followed:
             return None

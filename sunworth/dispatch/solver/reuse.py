@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sunworth.dispatch.solver.engines import TIME_LIMIT_SECONDS
-from sunworth.dispatch.solver.inputs import Inputs
+from sunworth.dispatch.solver.inputs import NetworkInputs
 from sunworth.dispatch.solver.matrices import Matrices
 from sunworth.dispatch.solver.network import Solved, build, clock_for, finish
 from sunworth.dispatch.solver.patches import Patches
@@ -87,7 +87,7 @@ class ReusedModel:
         if not additions.can_watch(network) or network.has_scenarios or network.has_periods:
             matrices = build(network, options)
             return matrices, matrices.programme
-        inputs = Inputs(network)
+        inputs = NetworkInputs(network)
         with additions.watched(network) as optimizer:
             matrices = build(network, options)
         own = optimizer.own

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import sunworth as sw
 from sunworth.dispatch.solver import ReusedModel, additions
-from sunworth.dispatch.solver.inputs import Inputs
+from sunworth.dispatch.solver.inputs import NetworkInputs
 from sunworth.dispatch.solver.network import build
 from sunworth.dispatch.solver.patches import Patches
 from sunworth.networks.base import quiet
@@ -103,7 +103,7 @@ def test_a_patched_programme_is_the_one_that_pypsa_builds(seed):
     options = {"linearized_unit_commitment": True, "consistency_check": False}
     network.remove("GlobalConstraint", network.global_constraints.index)
     first = build(network, options)
-    patches = Patches(network, Inputs(network), first, list(first.model.constraints))
+    patches = Patches(network, NetworkInputs(network), first, list(first.model.constraints))
     assert len(patches._followed) > 20
     for kind, attribute, name in sorted(patches._followed):
         component = network.components[kind]
