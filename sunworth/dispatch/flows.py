@@ -18,6 +18,17 @@ if TYPE_CHECKING:
     import pypsa
 
 
+def bare_flows(premises: Premises) -> Flows:
+    """The grid serves the load, and no asset does anything."""
+    none = zeros(premises.axis.size)
+    return {
+        "grid": Flow(premises.load_kw, none),
+        "load": Flow(none, premises.load_kw),
+        "pv": Flow(none, none, available_kw=none),
+        "battery": Flow(none, none, stored_kwh=none),
+    }
+
+
 def scheduled_flows(premises: Premises, schedule: Schedule) -> Flows:
     home = premises.home
     return {
@@ -32,15 +43,9 @@ def scheduled_flows(premises: Premises, schedule: Schedule) -> Flows:
 
 def network_flows(premises: Premises, network: "pypsa.Network") -> Flows:
     """The row `additions` gets the power that no other row accounts for."""
-    none = zeros(premises.axis.size)
     # The two grid links are lossless, so the meter sees their difference.
     grid_kw = solved(network, "Link", "p0", "import") - solved(network, "Link", "p0", "export")
-    flows = {
-        "grid": Flow(positive(grid_kw), positive(-grid_kw)),
-        "load": Flow(none, premises.load_kw),
-        "pv": Flow(none, none, available_kw=none),
-        "battery": Flow(none, none, stored_kwh=none),
-    }
+    flows = {**bare_flows(premises), "grid": Flow(positive(grid_kw), positive(-grid_kw))}
     with quiet():
         flows |= {n: asset.read(network, premises) for n, asset in premises.assets.items()}
     if "additions" in flows:

@@ -17,7 +17,13 @@ from sunworth.components.premises import Additions, Premises
 from sunworth.data.inputs import Inputs
 from sunworth.dispatch import battery
 from sunworth.dispatch.controller import Controller, one_step
-from sunworth.dispatch.flows import holding, network_flows, operating_cost_eur, scheduled_flows
+from sunworth.dispatch.flows import (
+    bare_flows,
+    holding,
+    network_flows,
+    operating_cost_eur,
+    scheduled_flows,
+)
 from sunworth.errors import SolveError
 from sunworth.networks.base import engine_of
 from sunworth.networks.household import build_network
@@ -112,6 +118,9 @@ class Operator:
 
     def dispatch(self, premises: Premises) -> Dispatch:
         """A further year, size or comparison."""
+        if not any(premises.sizes.values()) and math.isinf(premises.home.import_limit_kw):
+            # The usual status quo, which a sweep meets in every case.
+            return Dispatch(premises, bare_flows(premises))
         compile_kernels()
         if controller := self.controller(premises):
             on_highs = self.control.engine == "highs"

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunworth.analysis.accounts import Accounts
+from sunworth.analysis.bill import itemised_bill
+from sunworth.components.asset import Flow
 from sunworth.components.charges import Prices
 from sunworth.components.control import Control
 from sunworth.components.finance import Finance
@@ -52,15 +53,29 @@ class LevelisedPlant:
         covers_all_kwp = (self.load_kw[sunny] / self.pv_kw_per_kwp[sunny]).max()
         return self.premises(self.max_kwp or covers_all_kwp + 1, self.lcoe * self.kwh_per_kwp)
 
-    def cost_eur(self, kwp: float, accounts: Accounts) -> float:
+    def cost_eur(self, kwp: float, operating_eur: float) -> float:
         """A mean year's cost. Eq. 2.1."""
-        return accounts.cost_eur + self.lcoe * kwp * self.kwh_per_kwp
+        return operating_eur + self.lcoe * kwp * self.kwh_per_kwp
 
-    def saving(self, kwp: float, lifetime: Lifetime) -> float:
+    def saving(self, kwp: float, operating_eur: float, status_quo_eur: float) -> float:
         """Eq. 2.19: the share of the status quo's cost that this size saves."""
-        before, after = lifetime.status_quo_year({}), lifetime.first_year({"pv": kwp})
-        return 1 - self.cost_eur(kwp, after) / before.cost_eur if before else math.nan
+        return 1 - self.cost_eur(kwp, operating_eur) / status_quo_eur
+
+    def savings(self, sizes_kwp: Floats) -> list[float]:
+        """Without additions, the meter follows from the size alone."""
+        prices = self.premises(0).prices
+
+        def bill_eur(kwp: float) -> float:
+            net_kw = self.load_kw - kwp * self.pv_kw_per_kwp
+            import_kw = np.maximum(net_kw, 0)
+            return itemised_bill(prices, Flow(import_kw, import_kw - net_kw), self.axis).eur()
+
+        status_quo_eur = bill_eur(0)
+        return [self.saving(kwp, bill_eur(kwp), status_quo_eur) for kwp in sizes_kwp]
 
 
-def lifetime_of(premises: Premises, inputs: Inputs) -> Lifetime:
-    return Lifetime(Household(premises, Control(), _FINANCE, inputs, premises.prices))
+def status_quo_eur(premises: Premises, inputs: Inputs) -> float:
+    """The cost without PV, but with a user's additions. NaN where that cannot be known."""
+    household = Household(premises, Control(), _FINANCE, inputs, premises.prices)
+    accounts = Lifetime(household).status_quo_year({})
+    return accounts.cost_eur if accounts else math.nan

@@ -32,6 +32,13 @@ def assert_as_released(name, scenario):
     pinned = pinned.drop(columns=["engine", *CORRECTED.get(name, [])])
     with notes.collect():
         summary = sw.run(scenario, overrides={"keep": "summary"}).summary
+    if "convergence_gap" in pinned:
+        # A search that ends within a tolerance takes another path after any change of rounding.
+        searched = pinned["convergence_gap"] > 0
+        totals = ["system_cost_eur", "mean_price_eur_per_mwh", "value_factor", "npv_eur"]
+        expected = pytest.approx(pinned.loc[searched, totals].to_numpy(), rel=2e-3)
+        assert summary.loc[searched, totals].to_numpy() == expected
+        pinned, summary = pinned[~searched], summary[~searched]
     for column, values in pinned.items():
         if values.dtype.kind not in "fi":
             assert list(summary[column].astype(str)) == list(values.astype(str)), column

@@ -15,7 +15,7 @@ from sunworth.data.inputs import Inputs
 from sunworth.dispatch.operator import Dispatch, Operator
 from sunworth.errors import InputError
 from sunworth.networks import household
-from sunworth.planning.levelised import LevelisedPlant, lifetime_of
+from sunworth.planning.levelised import LevelisedPlant, status_quo_eur
 from sunworth.planning.user_network import as_solved, read_user_network
 from sunworth.studies.common.profiled import series
 from sunworth.studies.common.study import Outcome
@@ -84,17 +84,16 @@ def _outcome(
     year: ProfileYear, plant: LevelisedPlant, dispatch: Dispatch, inputs: Inputs, seconds: float
 ) -> Outcome:
     premises, flows, accounts = dispatch.premises, dispatch.flows, Accounts.of(dispatch)
-    kwp, energy, lifetime = premises.size("pv"), accounts.energy, lifetime_of(premises, inputs)
-    lifetime.remember({}, accounts)
+    kwp, energy = premises.size("pv"), accounts.energy
     summary: dict[str, float | str] = {
         "pv_ratio": energy.pv_kwh / energy.load_kwh,
-        "saving": plant.saving(kwp, lifetime),
+        "saving": plant.saving(kwp, accounts.cost_eur, status_quo_eur(premises, inputs)),
         "pv_kwp": kwp,
         "load_kwh": energy.load_kwh,
         "pv_kwh": energy.pv_kwh,
         "self_consumption": energy.self_consumption,
         "autarky": energy.autarky,
-        "cost_eur": plant.cost_eur(kwp, accounts),
+        "cost_eur": plant.cost_eur(kwp, accounts.cost_eur),
         "mean_buy_eur_per_kwh": plant.buy,
         "mean_sell_eur_per_kwh": plant.sell,
         "calendar": year.calendar,
@@ -111,7 +110,7 @@ def _outcome(
         if premises.other_assets:
             return dataset
         sizes_kwp = _CURVE_PV_RATIOS * energy.load_kwh / plant.kwh_per_kwp
-        savings = [plant.saving(size, lifetime) for size in sizes_kwp]
+        savings = plant.savings(sizes_kwp)
         ratios = ("curve_pv_ratio", _CURVE_PV_RATIOS, {"units": "1"})
         return dataset.assign(curve_saving=xr.DataArray(savings, [ratios], attrs={"units": "1"}))
 
