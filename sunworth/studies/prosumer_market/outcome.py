@@ -37,7 +37,6 @@ COLUMNS = {
     **MARKET_COLUMNS,
     **_PER_HOME,
     **{name: Column(f"Gain: {party}", "EUR", ",.0f") for name, party in PARTIES.items()},
-    "system_cost_eur": Column("System cost", "EUR", ",.0f"),
     "system_saving_eur": Column("System saving", "EUR", ",.0f", headline=True),
     "optimality_gap": Column("Optimality gap", "1", ".1e"),
     "peak_feed_in_gw": Column("Peak feed-in", "GW", ".1f", headline=True),
