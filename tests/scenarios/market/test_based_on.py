@@ -165,7 +165,8 @@ def test_added_pv_goes_to_germany_and_austria_keeps_its_surfaces(keys):
 
 
 def test_solar_share_takes_de_2025():
-    row = sw.run({"study": "solar_share", "system": "de_2025", "pv_gw": 10}).summary.iloc[0]
+    with pytest.warns(sw.SunworthWarning, match="scales the published feed-in, 677 kWh per kWp"):
+        row = sw.run({"study": "solar_share", "system": "de_2025", "pv_gw": 10}).summary.iloc[0]
     # 73.8 TWh from about 109 GW, none of it curtailed.
     assert row.solar_share == pytest.approx(10 * 73.8 / 109 / 466, rel=0.01)
 
