@@ -42,7 +42,7 @@ def by_the_rule(home):
         np.arange(size) @ (charge + discharge),
     ):
         found = linprog(costs, A_eq=np.vstack(rows), b_eq=sides, bounds=bounds)
-        assume(found.status != 2)
+        assume(found.success)  # The home is infeasible, or SciPy 1.15 gives up on these costs.
         held = np.abs(found.lower.marginals + found.upper.marginals) > 1e-6
         bounds[held] = found.x[held, None]
     grid_kw = (bought - sold) @ found.x
