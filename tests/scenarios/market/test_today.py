@@ -82,6 +82,7 @@ def test_quarter_hours_of_hourly_series_cost_the_same():
     assert rows[1] == pytest.approx(rows[0], rel=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:The fleet is short")  # One tight evening is much in four days.
 def test_more_pv_is_worth_less_and_least_if_the_neighbours_build_too():
     variants = {
         "little": {"added_pv_gw": 1},
